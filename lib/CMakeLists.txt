@@ -26,23 +26,23 @@ target_compile_definitions(fde_core PUBLIC gnuradio_fde_EXPORTS)
 target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Threads::Threads)
 
 add_library(fde_design OBJECT
-  design/adaptive_filter.cc
-  design/block_lms.cc
   design/channel_inverse.cc
   design/dispersion.cc
   design/fir_fit.cc
-  design/image_fit.cc
-  design/iq_estimator.cc
   design/iq_model.cc
   design/linear_algebra.cc
-  design/pair_statistics.cc
   design/response_fit.cc
   design/response_inverse.cc
-  design/slicer.cc
-  design/symbol_stream.cc
-  design/symbol_tracker.cc
   design/trained.cc
-  design/training.cc
+  iq/image_fit.cc
+  iq/iq_estimator.cc
+  iq/pair_statistics.cc
+  receiver/adaptive_filter.cc
+  receiver/block_lms.cc
+  receiver/slicer.cc
+  receiver/symbol_stream.cc
+  receiver/symbol_tracker.cc
+  receiver/training.cc
 )
 target_link_libraries(fde_design PUBLIC fde_core PRIVATE Eigen3::Eigen Boost::headers)
 # Nothing reads the exception flags, and minding them keeps comparisons from vectorising.

@@ -2,7 +2,7 @@
 #include "blocks/long_calls.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "design/symbol_stream.h"
+#include "receiver/symbol_stream.h"
 #include "support/errors.h"
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>

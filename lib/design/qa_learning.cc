@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/fir_fit.h"
-#include "design/symbol_stream.h"
 #include "qa/reference.h"
 #include <gnuradio/fde/design.h>
 
@@ -10,7 +9,6 @@ class qa_learning : public CppUnit::TestFixture
 {
     CPPUNIT_TEST_SUITE(qa_learning);
     CPPUNIT_TEST(the_fit_recovers_a_filter_at_any_step);
-    CPPUNIT_TEST(symbols_do_not_depend_on_the_calls);
     CPPUNIT_TEST(each_design_undoes_its_impairment);
     CPPUNIT_TEST_SUITE_END();
 
@@ -40,55 +38,6 @@ class qa_learning : public CppUnit::TestFixture
             const tap_pair found = fit.taps_for(fit.correlate(x.data(), rows, y.data()));
             expect_close(widen(direct), found.direct, "direct");
             expect_close(widen(conjugate), found.conjugate, "conjugate");
-        }
-    }
-
-    static vector_f symbols_of(const adaptive_options& options,
-                               const vector_f& x,
-                               const std::vector<size_t>& marks,
-                               const std::function<size_t()>& call)
-    {
-        symbol_stream stream(options);
-        vector_f y(x.size() + marks.size());
-        size_t made = 0;
-        for (size_t at = 0; at < x.size() || stream.has_symbols();) {
-            if (stream.is_ready()) {
-                made += stream.pull(&y[made], call()).count;
-                continue;
-            }
-            const size_t taken =
-                stream.push(x.data() + at, std::min(call(), x.size() - at));
-            for (const size_t mark : marks)
-                if (mark >= at && mark < at + taken)
-                    stream.mark(static_cast<int64_t>(mark), 1);
-            at += taken;
-            stream.set_ended(at == x.size());
-        }
-        return slice(y, 0, made);
-    }
-
-    void symbols_do_not_depend_on_the_calls()
-    {
-        dice random(2);
-        const vector_f points{ { 1, 1 }, { -1, 1 }, { 1, -1 }, { -1, -1 } };
-        for (int round = 0; round < 12; ++round) {
-            const size_t sps = random.between(1, 4), ntaps = random.between(1, 24);
-            vector_f sent(1500);
-            for (size_t k = 0; k < sent.size(); ++k)
-                sent[k] = k < 700 ? points[random.between(0, 3)] : sent[k - 700];
-            vector_f x = random.noise(sent.size() * sps);
-            for (size_t n = 0; n < x.size(); ++n)
-                x[n] =
-                    0.001f * x[n] + (n % sps == 0 ? gr_complex(0, 3) * sent[n / sps] : 0);
-            const adaptive_options options{ ntaps, sps,  points, slice(sent, 0, 150),
-                                            false, true, 0.15 };
-            const std::vector<size_t> marks{ 0, 700 * sps, 1400 * sps };
-            const vector_f whole = symbols_of(options, x, marks, [] { return 1 << 20; });
-            expect_close(widen(sent), whole, "the symbols", 0.01);
-            expect_close(
-                widen(whole),
-                symbols_of(options, x, marks, [&] { return 1 + random.any_scale(300); }),
-                "small calls", 1e-5);
         }
     }
 

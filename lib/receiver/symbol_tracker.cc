@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/symbol_tracker.h"
+#include "receiver/symbol_tracker.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/image_fit.h"
+#include "iq/image_fit.h"
 #include <optional>
 
 namespace gr::fde::detail {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/training.h"
+#include "receiver/training.h"
 
 namespace gr::fde::detail {
 namespace {

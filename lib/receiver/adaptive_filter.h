@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/block_lms.h"
-#include "design/symbol_tracker.h"
+#include "receiver/block_lms.h"
+#include "receiver/symbol_tracker.h"
 
 namespace gr::fde::detail {
 

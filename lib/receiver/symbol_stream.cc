@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/symbol_stream.h"
+#include "receiver/symbol_stream.h"
 
 #include "fft/denormals.h"
 

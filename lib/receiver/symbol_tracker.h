@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/slicer.h"
+#include "receiver/slicer.h"
 
 namespace gr::fde::detail {
 

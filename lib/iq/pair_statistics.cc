@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/pair_statistics.h"
+#include "iq/pair_statistics.h"
 
 #include "fft/denormals.h"
 #include "support/errors.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/image_fit.h"
+#include "iq/image_fit.h"
 
 #include "support/errors.h"
 #include <algorithm>

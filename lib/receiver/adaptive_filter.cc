@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/adaptive_filter.h"
+#include "receiver/adaptive_filter.h"
 
-#include "design/training.h"
 #include "filter/coefficient_data.h"
+#include "receiver/training.h"
 #include "support/errors.h"
 
 namespace gr::fde::detail {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/adaptive_filter.h"
+#include "receiver/adaptive_filter.h"
 #include <deque>
 
 namespace gr::fde::detail {

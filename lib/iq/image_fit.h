@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/pair_statistics.h"
 #include "design/response_fit.h"
+#include "iq/pair_statistics.h"
 #include <gnuradio/fde/coefficients.h>
 
 namespace gr::fde::detail {
