@@ -9,13 +9,13 @@ if(CppUnit_FOUND AND FFTW_DOUBLE_FOUND)
   endif()
   add_executable(fde_qa lib/qa/runner.cc lib/qa/reference.cc ${suites})
   target_link_libraries(fde_qa PRIVATE
-    fde_core fde_design fde_io fde_blocks
+    fde_core fde_design fde_receiver fde_io fde_blocks
     gnuradio::gnuradio-blocks PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
   # One suite alone, so that the build for ThreadSanitizer is short.
   add_executable(fde_threads EXCLUDE_FROM_ALL
     lib/qa/runner.cc lib/qa/reference.cc lib/blocks/qa_threads.cc)
   target_link_libraries(fde_threads PRIVATE
-    fde_core fde_design fde_blocks PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
+    fde_core fde_design fde_receiver fde_blocks PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
   set_target_properties(fde_threads PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   foreach(path ${suites})
     get_filename_component(suite ${path} NAME_WE)

@@ -25,6 +25,9 @@ target_include_directories(fde_core PUBLIC . ../include)
 target_compile_definitions(fde_core PUBLIC gnuradio_fde_EXPORTS)
 target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Threads::Threads)
 
+# Nothing reads the exception flags or errno, and minding them keeps loops from vectorising.
+set(plain_arithmetic -fno-trapping-math -fno-math-errno)
+
 add_library(fde_design OBJECT
   design/channel_inverse.cc
   design/dispersion.cc
@@ -37,16 +40,30 @@ add_library(fde_design OBJECT
   iq/image_fit.cc
   iq/iq_estimator.cc
   iq/pair_statistics.cc
+)
+target_link_libraries(fde_design PUBLIC fde_core PRIVATE Eigen3::Eigen Boost::headers)
+target_compile_options(fde_design PRIVATE ${plain_arithmetic})
+
+add_library(fde_receiver OBJECT
+  receiver/acquirer.cc
   receiver/adaptive_filter.cc
   receiver/block_lms.cc
+  receiver/carrier_search.cc
+  receiver/clock_search.cc
+  receiver/receiver_stream.cc
+  receiver/resampler.cc
+  receiver/sample_queue.cc
+  receiver/short_training.cc
+  receiver/signal_follower.cc
   receiver/slicer.cc
+  receiver/solution.cc
   receiver/symbol_stream.cc
   receiver/symbol_tracker.cc
   receiver/training.cc
+  receiver/window_fit.cc
 )
-target_link_libraries(fde_design PUBLIC fde_core PRIVATE Eigen3::Eigen Boost::headers)
-# Nothing reads the exception flags, and minding them keeps comparisons from vectorising.
-target_compile_options(fde_design PRIVATE -fno-trapping-math)
+target_link_libraries(fde_receiver PUBLIC fde_core)
+target_compile_options(fde_receiver PRIVATE ${plain_arithmetic})
 
 # The programs write their own files with this too.
 add_library(fde_support STATIC support/output_file.cc)
@@ -83,6 +100,7 @@ add_library(fde_blocks OBJECT
   blocks/iq_corrector_impl.cc
   blocks/messages.cc
   blocks/pair_filter_impl.cc
+  blocks/receiver_impl.cc
   blocks/stage_block.cc
 )
 target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital)
@@ -90,7 +108,7 @@ target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital)
 add_library(gnuradio-fde SHARED)
 target_link_libraries(gnuradio-fde
   PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
-  PRIVATE "$<BUILD_INTERFACE:fde_core;fde_design;fde_io;fde_blocks>")
+  PRIVATE "$<BUILD_INTERFACE:fde_core;fde_design;fde_receiver;fde_io;fde_blocks>")
 target_include_directories(gnuradio-fde PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

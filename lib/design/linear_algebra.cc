@@ -38,6 +38,15 @@ vector_d conjugate_product(const column_view& a, const complex_d* x)
     return y;
 }
 
+vector_d transposed_product(const column_view& a, const vector_d& x)
+{
+    vector_d y(a.width);
+    const Eigen::Map<const column> weights(x.data(), index(a.height));
+    for (size_t j = 0; j < a.width; ++j)
+        y[j] = as_matrix(a).col(index(j)).cwiseProduct(weights).sum();
+    return y;
+}
+
 vector_d orthonormalised(const column_view& a)
 {
     const matrix q = Eigen::HouseholderQR<matrix>(as_matrix(a)).householderQ();

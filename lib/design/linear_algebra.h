@@ -19,6 +19,9 @@ vector_d product(const column_view& a, const complex_d* x);
 //! conj(A)·x
 vector_d conjugate_product(const column_view& a, const complex_d* x);
 
+//! Aᵀ·x
+vector_d transposed_product(const column_view& a, const vector_d& x);
+
 //! Orthonormal columns, of which the first m span the same as a's first m, for each m.
 vector_d orthonormalised(const column_view& a);
 

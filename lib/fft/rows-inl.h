@@ -130,6 +130,24 @@ HWY_INLINE void store_samples(row<L> x, float* to)
     hn::StoreInterleaved2(x.re, x.im, tag<L>(), to);
 }
 
+//! The sum of the L interleaved samples in two vectors.
+template <size_t L>
+HWY_INLINE gr_complex sum_samples(vec<L> low, vec<L> high)
+{
+    if constexpr (L == 1) {
+        return { hn::GetLane(low), hn::GetLane(high) };
+    } else {
+#if HWY_TARGET != HWY_SCALAR
+        const vec<L> sum = hn::Add(low, high);
+        if constexpr (L == 2)
+            return { hn::GetLane(sum), hn::ExtractLane(sum, 1) };
+        else
+            return sum_samples<L / 2>(hn::LowerHalf(tag<L / 2>(), sum),
+                                      hn::UpperHalf(tag<L / 2>(), sum));
+#endif
+    }
+}
+
 } // namespace gr::fde::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -14,8 +14,6 @@ constexpr size_t smallest_block = transform::min_size;
 constexpr size_t largest_fft = 1 << 21;
 constexpr size_t most_partitions = 64;
 
-double real(size_t n) { return static_cast<double>(n); }
-
 /*!
  * Costs in CPU cycles, fitted to `gr_fde_bench` on x86-64. Only their ratios matter, and
  * the minima are flat, so they carry over to other CPUs.

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/adaptive_filter.h"
 
-#include "filter/coefficient_data.h"
 #include "receiver/training.h"
 #include "support/errors.h"
 
@@ -10,34 +9,24 @@ namespace {
 
 // The error against the decisions, over the constellation's spacing. Symbols that are
 // spread evenly have 1/6.
-constexpr double opens_below = 0.08, closes_above = 0.125;
-
-//! With more, bands whose neighbours or aliases move with them would overshoot.
-constexpr double largest_block_step = 0.4;
+constexpr double clearly_good = 0.04, opens_below = 0.08, closes_above = 0.125;
 
 } // namespace
 
 adaptive_filter::adaptive_filter(const adaptive_options& options)
     : d_options(options),
-      d_lms(options.ntaps, options.sps, symbol_group::size),
-      d_tracker(options.constellation, d_lms.block_symbols()),
+      d_core(
+          { options.ntaps, options.sps, options.feedback_taps, 64, carrier_loop::narrow },
+          options.constellation),
       // BPSK training shows one rail only, and a conjugate branch would null the other.
       d_trains_conjugate(
           options.widely_linear &&
-          !(d_tracker.constellation().circular && is_one_dimensional(options.training))),
-      d_one_tap(d_lms.taps())
+          !(d_core.constellation().circular && is_one_dimensional(options.training))),
+      d_one_tap{ d_core.lms.taps(), (options.ntaps - 1) / 2, 0, 0, NAN }
 {
-    if (!options.training.empty()) {
-        check_taps("training", options.training);
-        if (options.training.size() < options.ntaps)
-            refuse("training has ", options.training.size(),
-                   " symbols, too few for an ntaps of ", options.ntaps,
-                   ": it needs at least as many, and does best with four times as many");
-        if (energy(options.training) == 0)
-            refuse("training is all zeros");
-    }
+    check_training(options.training);
     set_step(options.step);
-    d_one_tap.direct[(options.ntaps - 1) / 2] = 1;
+    d_one_tap.taps.direct[d_one_tap.delay] = 1;
     restart();
 }
 
@@ -48,131 +37,180 @@ void adaptive_filter::set_step(double step)
 
 void adaptive_filter::restart()
 {
-    d_lms.set_taps(d_one_tap);
-    d_delay = (d_options.ntaps - 1) / 2;
-    d_tracker.set_carrier(0);
-    d_tracker.expect(nullptr, 0);
-    d_has_gain = d_measured = false;
+    d_core.adopt(d_one_tap);
+    d_has_gain = false;
     d_eye_open = !d_options.blind_start;
     d_off_level = {};
-    start_block();
+    for (watch& each : d_watches)
+        each = { each.span };
+    d_core.tracker.start_block(!d_eye_open);
 }
 
-void adaptive_filter::start_block()
+size_t adaptive_filter::training_reach() const
 {
-    d_done = 0;
-    d_tracker.start_block(!d_eye_open);
+    const bool is_short = d_options.training.size() < d_options.ntaps;
+    return std::max(d_options.ntaps / 2, is_short ? d_core.delay() : 0);
+}
+
+std::optional<solution> adaptive_filter::solve(const gr_complex* centre,
+                                               size_t count) const
+{
+    const size_t ntaps = d_options.ntaps, sps = d_options.sps;
+    if (d_frozen || count < std::min(ntaps, d_options.training.size()))
+        return std::nullopt;
+    const vector_d symbols(d_options.training.data(), d_options.training.data() + count);
+    const vector_d x(centre - ntaps, centre + (count - 1) * sps + ntaps);
+    const training_run run{ &x[ntaps], symbols, sps };
+    if (count >= ntaps)
+        return solve_training(run, ntaps, d_options.feedback_taps, d_trains_conjugate);
+
+    // Taps that have learnt from many symbols may well beat what so few can give.
+    const solution present = d_core.current();
+    if (d_eye_open && d_has_gain)
+        if (auto kept = turn_to_training(run, present, d_core.constellation()))
+            return kept;
+    return solve_short_training(run, d_one_tap, 0.02);
 }
 
 adaptive_filter::lesson adaptive_filter::train(const gr_complex* centre, size_t count)
 {
-    const gr_complex* symbols = d_options.training.data();
-    std::optional<training_result> result;
-    if (!d_frozen && count >= d_options.ntaps) {
-        result = solve_training(centre, { symbols, symbols + count }, d_options.ntaps,
-                                d_options.sps, d_trains_conjugate);
-        if (!result && d_eye_open && d_measured)
-            return lesson::false_alarm;
-    }
+    const std::optional<solution> result = solve(centre, count);
+    if (!result && !d_frozen &&
+        count >= std::min(d_options.ntaps, d_options.training.size()) && d_eye_open &&
+        !std::isnan(d_core.error()))
+        return lesson::false_alarm;
     if (result) {
-        d_lms.set_taps(result->taps);
-        d_delay = result->delay;
-        d_tracker.set_carrier(result->frequency);
-        d_error = result->error;
-        d_has_gain = d_eye_open = d_measured = true;
-        d_off_level = {};
+        restart();
+        d_core.adopt(*result);
+        d_has_gain = d_eye_open = true;
     }
-    d_tracker.expect(symbols, result || d_frozen ? count : 0);
-    start_block();
+    d_core.tracker.expect(d_options.training.data(), result || d_frozen ? count : 0);
+    d_core.tracker.start_block(!d_eye_open);
     return result ? lesson::new_taps : lesson::timing_only;
 }
 
 void adaptive_filter::equalize(const gr_complex* centre, size_t count, gr_complex* out)
 {
-    d_lms.filter(centre + d_delay - (d_options.ntaps - 1) - d_done * d_options.sps,
-                 d_done, count, out);
-    d_tracker.process(out, count);
-    d_done += count;
-    if (left_in_block() == 0) {
-        learn();
-        if (!std::isfinite(energy(taps().direct) + energy(taps().conjugate)))
-            restart(); // as at a level whose power underflows
-        start_block();
+    const gr_complex* first_centre = centre - d_core.tracker.done() * d_options.sps;
+    d_core.equalize(centre, count, out);
+    if (d_core.left_in_block() > 0)
+        return;
+    const symbol_tracker::summary& block = d_core.tracker.block();
+    const moments output{ real(d_core.lms.block_symbols()), block.power, block.squares };
+    const bool learnt = learn(output);
+    const tap_pair& taps = d_core.lms.taps();
+    if (!std::isfinite(energy(taps.direct) + energy(taps.conjugate))) {
+        restart(); // as at a level whose power underflows
+    } else if (is_stuck(first_centre, output, learnt)) {
+        restart();
+        d_eye_open = false;
     }
+    d_core.tracker.start_block(!d_eye_open);
 }
 
-void adaptive_filter::learn()
+bool adaptive_filter::learn(const moments& output)
 {
-    const symbol_tracker::summary block = d_tracker.block();
-    const slicer& points = d_tracker.constellation();
-    const auto symbols = static_cast<double>(d_lms.block_symbols());
-    const bool level_is_right = block.has_training || (block.power > 0.35 * symbols &&
-                                                       block.power < 2.5 * symbols);
+    const symbol_tracker::summary& block = d_core.tracker.block();
+    const slicer& points = d_core.constellation();
+    const bool level_is_right =
+        block.has_training ||
+        (output.power > 0.35 * output.symbols && output.power < 2.5 * output.symbols);
     if (!d_frozen && !(level_is_right && d_has_gain)) {
-        mend_level(block);
-        return;
+        mend_level(output);
+        return false;
     }
     d_off_level = {};
     if (block.in_range == 0)
-        return;
+        return false;
 
-    const auto counted = static_cast<double>(block.in_range);
-    d_error += (std::exchange(d_measured, true) ? std::min(counted / 384, 1.0) : 1) *
-               (block.error / counted - d_error);
+    d_core.measure();
     const bool was_open = d_eye_open;
-    d_eye_open =
-        d_error * points.power < (was_open ? closes_above : opens_below) * points.spacing;
+    d_eye_open = d_core.error() * points.power <
+                 (was_open ? closes_above : opens_below) * points.spacing;
     if (d_frozen || (was_open && !d_eye_open))
-        return;
+        return true;
 
-    const auto unknowns =
-        static_cast<double>(d_options.ntaps * (d_options.widely_linear ? 2 : 1));
-    double step = std::min(d_options.step * symbols / unknowns, largest_block_step);
+    const double unknowns = real(d_options.ntaps * (d_options.widely_linear ? 2 : 1));
+    double step = std::min(d_options.step * output.symbols / unknowns,
+                           equalizer_core::largest_step);
     if (!was_open) {
         // CMA's own noise must not keep the eye of a dense constellation shut.
         step *= std::min(0.4 * points.spacing / (points.dispersion + 1e-9), 1.0);
         // Wrong decisions may have left a false image. A stronger one is the signal.
-        if (energy(taps().conjugate) < energy(taps().direct))
-            d_lms.scale(1, static_cast<float>(1 - step / 4));
+        const tap_pair& taps = d_core.lms.taps();
+        if (energy(taps.conjugate) < energy(taps.direct))
+            d_core.lms.scale(1, static_cast<float>(1 - step / 4));
     }
-    d_lms.learn(d_tracker.errors().data(), static_cast<float>(step),
-                was_open && d_options.widely_linear);
+    d_core.learn(step, was_open && d_options.widely_linear);
+    return true;
 }
 
-void adaptive_filter::mend_level(const symbol_tracker::summary& block)
+void adaptive_filter::mend_level(const moments& output)
 {
-    const auto symbols = static_cast<double>(d_lms.block_symbols());
     const auto rescale = [this](double power) {
         const auto gain = static_cast<float>(1 / std::sqrt(power));
-        d_lms.scale(gain, gain);
+        d_core.lms.scale(gain, gain);
         d_has_gain = true;
         d_off_level = {};
     };
-    if (!std::isfinite(block.power)) {
+    if (!std::isfinite(output.power)) {
         restart();
         return;
     }
-    if (block.power < 1e-24)
+    if (output.power < 1e-24)
         return;
     if (!d_has_gain) {
-        rescale(block.power / symbols);
+        rescale(output.power / output.symbols);
         return;
     }
 
-    auto& seen = d_off_level;
-    const double change = block.power * seen.symbols / (seen.power * symbols);
+    moments& seen = d_off_level;
+    const double change = output.power * seen.symbols / (seen.power * output.symbols);
     if (!(change > 0.25 && change < 4) || seen.symbols > 8192)
         seen = {};
-    seen = { seen.symbols + symbols, seen.power + block.power,
-             seen.squares + block.squares };
-
-    // Noise has a kurtosis of 2, to within 2/√n, and symbols have less.
+    seen.add(output);
     const double power = seen.power / seen.symbols;
-    const double kurtosis = seen.squares / seen.symbols / (power * power);
     if (power > 1 && seen.symbols > (d_eye_open ? 4096 : 256))
         restart(); // the taps have diverged, or were fitted to noise
-    else if ((power < 1 || d_eye_open) && kurtosis < 2 - 9 / std::sqrt(seen.symbols))
+    else if ((power < 1 || d_eye_open) && seen.is_signal())
         rescale(power);
+}
+
+bool adaptive_filter::is_stuck(const gr_complex* first_centre,
+                               const moments& output,
+                               bool learnt)
+{
+    const slicer& points = d_core.constellation();
+    const bool is_well =
+        d_frozen || d_options.step == 0 ||
+        (learnt && d_core.error() * points.power < clearly_good * points.spacing);
+    moments input{ output.symbols };
+    for (size_t k = 0; !is_well && k < d_core.lms.block_symbols(); ++k) {
+        const double power = std::norm(complex_d(first_centre[k * d_options.sps]));
+        input.add({ 0, power, power * power });
+    }
+    bool stuck = false;
+    for (watch& each : d_watches) {
+        each.input.add(input);
+        each.output.add(output);
+        each.learnt |= learnt;
+        if (!is_well && each.input.symbols < each.span)
+            continue;
+        if (!is_well && each.input.is_signal()) {
+            const double plain = each.input.kurtosis();
+            const double margin = (2 - plain) / 8 + 3 / std::sqrt(each.span);
+            stuck |= !each.learnt || !(each.output.kurtosis() < plain + margin);
+        }
+        each = { each.span };
+    }
+    return stuck;
+}
+
+void adaptive_filter::moments::add(const moments& more)
+{
+    symbols += more.symbols;
+    power += more.power;
+    squares += more.squares;
 }
 
 } // namespace gr::fde::detail

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/block_lms.h"
-#include "receiver/symbol_tracker.h"
+#include "receiver/equalizer_core.h"
 
 namespace gr::fde::detail {
 
@@ -11,14 +10,19 @@ struct adaptive_options {
     vector_f constellation, training;
     bool blind_start, widely_linear;
     double step;
+    size_t feedback_taps = 0;
 };
 
 /*!
- * \brief Equalizes blocks of symbols, and decides after each what to learn from it.
+ * \brief Runs an equalizer_core at a fixed rate, and decides what it learns from each
+ * block.
  *
  *     level wrong ─ hold the taps; rescale once the output is seen to be a signal
  *     eye closed  ─ CMA on the direct branch alone, which cannot collapse onto one rail
  *     eye open    ─ decision-directed LMS on both branches
+ *
+ * None of these can last on its own say. Unless the decisions are clearly good, the input
+ * is watched too, and taps that make less of it than a single tap would are dropped.
  */
 class adaptive_filter
 {
@@ -26,24 +30,13 @@ public:
     explicit adaptive_filter(const adaptive_options& options);
 
     const adaptive_options& options() const { return d_options; }
-    size_t window_size() const { return d_lms.window_size(); }
-    const tap_pair& taps() const { return d_lms.taps(); }
+    const equalizer_core& core() const { return d_core; }
 
-    //! Samples from a symbol's centre to the newest one that it uses.
-    size_t delay() const { return d_delay; }
-
-    double evm_db() const { return d_measured ? 10 * std::log10(d_error) : NAN; }
     void set_step(double step);
     bool frozen() const { return d_frozen; }
     void set_frozen(bool frozen) { d_frozen = frozen; }
 
-    //! How many symbols of this block are still to come.
-    size_t left_in_block() const { return d_lms.block_symbols() - d_done; }
-
-    /*!
-     * Writes up to left_in_block() symbols, from the one centred at `centre`. It reads
-     * back through the block and ntaps more, and up to delay() past the last centre.
-     */
+    //! As equalizer_core::equalize().
     void equalize(const gr_complex* centre, size_t count, gr_complex* out);
 
     enum class lesson {
@@ -55,25 +48,43 @@ public:
     //! Starts a block with `count` training symbols.
     lesson train(const gr_complex* centre, size_t count);
 
+    //! How far past the last of them that needs samples.
+    size_t training_reach() const;
+
     //! Starts a block with one tap, whose gain that block will set.
     void restart();
 
 private:
-    void start_block();
-    void learn();
-    void mend_level(const symbol_tracker::summary& block);
+    //! Sums of |z|² and |z|⁴.
+    struct moments {
+        double symbols = 0, power = 0, squares = 0;
+
+        void add(const moments& more);
+        double kurtosis() const { return squares * symbols / (power * power); }
+
+        //! Noise has a kurtosis of 2, to within 2/√n, and symbols have less.
+        bool is_signal() const { return kurtosis() < 2 - 9 / std::sqrt(symbols); }
+    };
+
+    struct watch {
+        double span; //!< in symbols
+        moments input = {}, output = {};
+        bool learnt = false;
+    };
+
+    std::optional<solution> solve(const gr_complex* centre, size_t count) const;
+    bool learn(const moments& output);
+    void mend_level(const moments& output);
+    bool is_stuck(const gr_complex* first_centre, const moments& output, bool learnt);
 
     adaptive_options d_options;
-    block_lms d_lms;
-    symbol_tracker d_tracker;
+    equalizer_core d_core;
     bool d_trains_conjugate;
-    tap_pair d_one_tap;
-    size_t d_delay = 0, d_done = 0;
-    bool d_frozen = false, d_has_gain = false, d_eye_open = false, d_measured = false;
-    double d_error = 0;
-    struct {
-        double symbols = 0, power = 0, squares = 0;
-    } d_off_level;
+    solution d_one_tap;
+    bool d_frozen = false, d_has_gain = false, d_eye_open = false;
+    moments d_off_level;
+    std::array<watch, 2> d_watches{ { { 4096 },
+                                      { 65536 } } }; //!< for plain and faint signs
 };
 
 } // namespace gr::fde::detail

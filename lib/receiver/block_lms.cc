@@ -3,10 +3,10 @@
 
 namespace gr::fde::detail {
 
-block_lms::block_lms(size_t ntaps, size_t sps, size_t multiple)
+block_lms::block_lms(size_t ntaps, size_t sps, size_t multiple, size_t least)
     : d_sps(sps),
-      d_fft(ceil_power_of_two(
-          std::max({ 4 * ntaps, ntaps + 4 * multiple * sps, size_t{ 128 } }))),
+      d_fft(
+          ceil_power_of_two(std::max({ 4 * ntaps, ntaps + least * sps, size_t{ 128 } }))),
       d_kernels(pair_kernels_for(d_fft.target(), d_fft.lanes())),
       d_offsets(d_fft.bin_offsets(d_fft.couple_floats())),
       d_symbols(((d_fft.size() - ntaps) / sps + 1) / multiple * multiple),

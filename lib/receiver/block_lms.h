@@ -18,7 +18,8 @@ class block_lms
 {
 public:
     //! \param multiple of the number of symbols in a block
-    block_lms(size_t ntaps, size_t sps, size_t multiple);
+    //! \param least the fewest that a block may have
+    block_lms(size_t ntaps, size_t sps, size_t multiple, size_t least);
 
     size_t block_symbols() const { return d_symbols; }
     size_t window_size() const { return d_fft.size(); }
@@ -27,6 +28,13 @@ public:
 
     //! Also forgets the input's spectrum.
     void set_taps(const tap_pair& taps);
+
+    //! For small changes, which leave the input's spectrum as it is.
+    tap_pair& adjust()
+    {
+        d_table_is_stale = true;
+        return d_taps;
+    }
 
     void scale(float direct, float conjugate);
 

@@ -24,12 +24,12 @@ class qa_symbols : public CppUnit::TestFixture
                 continue;
             }
             const size_t taken =
-                stream.push(x.data() + at, std::min(call(), x.size() - at));
+                stream.queue().push(x.data() + at, std::min(call(), x.size() - at));
             for (const size_t mark : marks)
                 if (mark >= at && mark < at + taken)
-                    stream.mark(static_cast<int64_t>(mark), 1);
+                    stream.queue().mark(static_cast<int64_t>(mark), 1);
             at += taken;
-            stream.set_ended(at == x.size());
+            stream.queue().set_ended(at == x.size());
         }
         return slice(y, 0, made);
     }

@@ -14,6 +14,7 @@ slicer::slicer(vector_f constellation)
     gr_complex square = 0;
     for (const gr_complex s : points) {
         power += std::norm(s) / count;
+        radius = std::max(radius, std::abs(s));
         modulus += std::norm(s) * std::norm(s) / count;
         square += s * s / count;
         for (const gr_complex other : points)
@@ -25,30 +26,89 @@ slicer::slicer(vector_f constellation)
     circular = std::abs(square) < power / 2;
     for (const gr_complex s : points)
         dispersion += std::norm(s * (1 - std::norm(s) / modulus)) / count;
+
+    for (int order = 2; order <= std::min(64, static_cast<int>(points.size())); ++order)
+        if (points.size() % order == 0 &&
+            error_when_turned(2 * pi / order) < 1e-3 * spacing)
+            symmetry = order;
+    fill_cells();
+    find_false_phases();
 }
 
-symbol_group slicer::decide(const symbol_group& z) const
+double slicer::nearest_symmetry(double angle) const
 {
-    // Each pass is one plain loop over the group, which the compiler vectorises.
-    std::array<float, symbol_group::size> least;
-    std::array<int, symbol_group::size> choice{};
-    least.fill(INFINITY);
-    for (int index = 0; index < static_cast<int>(points.size()); ++index) {
-        const float re = points[index].real(), im = points[index].imag();
-#pragma GCC unroll 4 // unrolled in full, it would no longer be seen as a loop
-        for (size_t i = 0; i < symbol_group::size; ++i) {
-            const float distance =
-                (z.re[i] - re) * (z.re[i] - re) + (z.im[i] - im) * (z.im[i] - im);
-            choice[i] = std::max(choice[i], distance < least[i] ? index : 0);
-            least[i] = std::min(distance, least[i]);
+    return angle - std::remainder(angle, 2 * pi / symmetry);
+}
+
+gr_complex slicer::search(gr_complex z) const
+{
+    std::pair<float, gr_complex> best{ INFINITY, 0 };
+    for (const gr_complex s : points)
+        if (const float distance = std::norm(s - z); distance < best.first)
+            best = { distance, s };
+    return best.second;
+}
+
+float slicer::error_when_turned(double angle) const
+{
+    const gr_complex turn(std::polar(1.0, angle));
+    float sum = 0;
+    for (const gr_complex s : points)
+        sum += std::norm(s * turn -
+                         (d_cells.empty() ? search(s * turn) : at(s * turn).nearest));
+    return sum / static_cast<float>(points.size());
+}
+
+void slicer::fill_cells()
+{
+    const float reach = radius + std::min(0.6f * radius, std::sqrt(spacing));
+    const float wanted = std::clamp(24 * reach / std::sqrt(spacing), 64.0f, 512.0f);
+    d_shift = static_cast<int>(std::ceil(std::log2(wanted)));
+    const int side = 1 << d_shift;
+    d_middle = static_cast<float>(side) / 2;
+    d_last = static_cast<float>(side - 1);
+    d_scale = d_middle / reach;
+
+    const auto centre = [&](int i) {
+        return (static_cast<float>(i) + 0.5f - d_middle) / d_scale;
+    };
+    for (int y = 0; y < side; ++y)
+        for (int x = 0; x < side; ++x)
+            d_cells.push_back({ search({ centre(x), centre(y) }), 0 });
+
+    // The mean error around circles that are a quarter of a cell apart.
+    constexpr int angles = 251;
+    std::vector<float> around(3 * side + 1);
+    for (int i = 0; i < angles; ++i) {
+        const gr_complex step(phasor(static_cast<double>(i) / angles) / (4.0 * d_scale));
+        for (size_t ring = 0; ring < around.size(); ++ring) {
+            const gr_complex z = static_cast<float>(ring) * step;
+            around[ring] += std::norm(z - at(z).nearest) / angles;
         }
     }
-    symbol_group nearest;
-    for (size_t i = 0; i < symbol_group::size; ++i) {
-        nearest.re[i] = points[choice[i]].real();
-        nearest.im[i] = points[choice[i]].imag();
+    for (int i = 0; i < side * side; ++i) {
+        const gr_complex z(centre(i % side), centre(i / side));
+        // What lies beyond the table is crowded into its edge, and must not count.
+        if (std::abs(z) * d_scale < d_middle - 1)
+            d_cells[i].score = (around[std::lround(4 * d_scale * std::abs(z))] -
+                                std::norm(z - d_cells[i].nearest)) /
+                               spacing;
     }
-    return nearest;
+}
+
+void slicer::find_false_phases()
+{
+    const int steps = 180 / symmetry + 1;
+    const double step = 2 * pi / symmetry / steps;
+    std::vector<float> errors;
+    for (int i = 0; i <= steps; ++i)
+        errors.push_back(error_when_turned(i * step));
+    for (int i = 1; i < steps; ++i) {
+        if (errors[i] < errors[i - 1] && errors[i] <= errors[i + 1]) {
+            escapes.push_back(static_cast<float>(-i * step));
+            false_phase_error = std::min(false_phase_error, errors[i]);
+        }
+    }
 }
 
 } // namespace gr::fde::detail

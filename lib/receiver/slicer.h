@@ -6,24 +6,80 @@
 
 namespace gr::fde::detail {
 
-//! Symbols that are handled side by side, with their parts apart so that loops vectorise.
-struct symbol_group {
-    static constexpr size_t size = 16;
-    std::array<float, size> re, im;
-};
+/*!
+ * \brief A constellation: its nearest points, and the figures that adaptation needs.
+ *
+ * Decisions come from a table of small square cells, so they cost the same for any number
+ * of points.
+ */
+class slicer
+{
+public:
+    struct cell {
+        gr_complex nearest;
+        //! How much nearer a point is than at other angles. Its mean over a circle is 0.
+        float score;
+    };
 
-//! A constellation: its nearest points, and the figures that adaptation needs.
-struct slicer {
     explicit slicer(vector_f constellation);
 
-    symbol_group decide(const symbol_group& z) const;
+    const cell& at(float re, float im) const
+    {
+        return d_cells[row(im) << d_shift | row(re)];
+    }
+    const cell& at(gr_complex z) const { return at(z.real(), z.imag()); }
+    const cell& at(complex_d z) const { return at(gr_complex(z)); }
+
+    //! The nearest points of several symbols at once.
+    template <size_t N>
+    void decide(const std::array<float, N>& re,
+                const std::array<float, N>& im,
+                std::array<float, N>& nearest_re,
+                std::array<float, N>& nearest_im) const
+    {
+        std::array<int, N> places;
+#pragma GCC unroll 4 // unrolled in full, it would no longer be vectorised
+        for (size_t i = 0; i < N; ++i)
+            places[i] = row(im[i]) << d_shift | row(re[i]);
+        for (size_t i = 0; i < N; ++i) {
+            nearest_re[i] = d_cells[places[i]].nearest.real();
+            nearest_im[i] = d_cells[places[i]].nearest.imag();
+        }
+    }
+
+    //! The nearest angle that turns the constellation into itself.
+    double nearest_symmetry(double angle) const;
 
     vector_f points;
     float power = 0;      //!< the mean of |s|²
+    float radius = 0;     //!< the largest |s|
     float spacing;        //!< the least squared distance between two points
     float modulus = 0;    //!< CMA's target for |s|²
     float dispersion = 0; //!< the power of CMA's error on perfect symbols
     bool circular;        //!< whether the mean of s² is small, unlike BPSK's
+    int symmetry = 1;     //!< how many turns leave it as it is
+
+    //! Each is a turn that leads from a false phase, where a loop could rest, to a true
+    //! one.
+    std::vector<float> escapes;
+    float false_phase_error = INFINITY; //!< the least mean |error|² at any of those
+
+private:
+    int row(float value) const
+    {
+        // In this order, NaN becomes 0.
+        return static_cast<int>(
+            std::min(d_last, std::max(0.0f, value * d_scale + d_middle)));
+    }
+
+    gr_complex search(gr_complex z) const;
+    float error_when_turned(double angle) const;
+    void fill_cells();
+    void find_false_phases();
+
+    int d_shift = 0; //!< a side of the table has 2 to this power cells
+    float d_scale = 0, d_middle = 0, d_last = 0;
+    std::vector<cell> d_cells;
 };
 
 } // namespace gr::fde::detail

@@ -2,63 +2,33 @@
 #pragma once
 
 #include "receiver/adaptive_filter.h"
-#include <deque>
+#include "receiver/sample_queue.h"
 
 namespace gr::fde::detail {
 
-/*!
- * \brief Feeds an adaptive_filter: it keeps the samples, and the grid of symbol centres.
- *
- * Positions count input samples from the start of the stream.
- */
+//! Feeds an adaptive_filter from a queue of samples, on a grid that only training moves.
 class symbol_stream
 {
 public:
-    //! Symbols on one grid.
-    struct run {
-        size_t count;
-        int64_t first_centre;
-        bool newly_trained;
-    };
-
     explicit symbol_stream(const adaptive_options& options);
 
     adaptive_filter& filter() { return d_filter; }
-
-    //! The position of the next sample that push() takes.
-    int64_t end() const { return d_end; }
-
-    //! Takes as many of `n` samples as fit, with zeros for any that are not finite.
-    size_t push(const gr_complex* x, size_t n);
-
-    /*!
-     * Says that training starts at a sample that the last push() took. Of two marks
-     * within one sequence, a weaker one is a correlator's sidelobe, and is ignored.
-     */
-    void mark(int64_t position, double strength);
-
-    //! Says whether the input has ended, so that zeros can stand for what would follow.
-    void set_ended(bool ended) { d_ended = ended; }
+    sample_queue& queue() { return d_queue; }
+    coefficients taps() const { return d_filter.core().taps(); }
 
     //! Whether pull() would give anything.
     bool is_ready() const { return training_is_due() ? training_is_here() : ready() > 0; }
 
     //! Whether any symbol has yet to come out.
-    bool has_symbols() const { return d_centre < d_end || !d_marks.empty(); }
+    bool has_symbols() const { return d_centre < d_queue.end() || d_queue.next_mark(); }
 
     //! Writes up to `space` symbols, if is_ready(). It may only move on, and write none.
-    run pull(gr_complex* out, size_t space);
+    symbol_run pull(gr_complex* out, size_t space);
 
+private:
     //! A sample belongs to the first symbol whose centre is less than this before it.
     int64_t claim() const { return (d_sps + 1) / 2; }
 
-private:
-    struct training_mark {
-        int64_t position;
-        double strength;
-    };
-
-    gr_complex* at(int64_t position) { return &d_samples[position - d_start]; }
     size_t ready() const;
     bool training_is_due() const;
     bool training_is_here() const;
@@ -66,11 +36,8 @@ private:
 
     adaptive_filter d_filter;
     int64_t d_sps, d_taps, d_training_span;
-    int64_t d_kept; //!< samples before the next centre that the filter may read
-    vector_f d_samples;
-    int64_t d_start, d_end = 0, d_centre = 0;
-    bool d_ended = false;
-    std::deque<training_mark> d_marks;
+    sample_queue d_queue;
+    int64_t d_centre = 0;
 };
 
 } // namespace gr::fde::detail

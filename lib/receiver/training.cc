@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/training.h"
 
+#include "filter/coefficient_data.h"
+#include "support/errors.h"
+
 namespace gr::fde::detail {
 namespace {
-
-double real(size_t n) { return static_cast<double>(n); }
 
 /*!
  * One factored fit, on which targets are tried. Its rows leave out `spare` symbols at
@@ -13,7 +14,7 @@ double real(size_t n) { return static_cast<double>(n); }
 class trial_fit
 {
 public:
-    trial_fit(const gr_complex* centre,
+    trial_fit(const complex_d* centre,
               const vector_d& symbols,
               size_t ntaps,
               size_t sps,
@@ -24,7 +25,7 @@ public:
           d_rows(symbols.size() - 2 * spare),
           d_fit(ntaps, sps, widely_linear)
     {
-        const gr_complex* oldest = centre + spare * sps - ntaps / 2;
+        const complex_d* oldest = centre + spare * sps - ntaps / 2;
         d_x.assign(oldest, oldest + (d_rows - 1) * sps + ntaps);
         d_fit.add_rows(d_x.data(), d_rows);
         // The ridge stands for noise 25 dB down, and a conjugate branch 15 dB down.
@@ -40,18 +41,11 @@ public:
     const fir_fit& fit() const { return d_fit; }
     double total(size_t shift) const { return energy(&d_symbols[shift], d_rows); }
 
-    vector_d right_side(size_t shift, double frequency) const
+    solution solve(size_t shift, double frequency, size_t feedback_taps) const
     {
-        vector_d target(d_rows);
-        for (size_t m = 0; m < d_rows; ++m)
-            target[m] =
-                d_symbols[shift + m] * std::polar(1.0, frequency * real(shift + m));
-        return d_fit.correlate(d_x.data(), d_rows, target.data());
-    }
-
-    double unexplained(const vector_d& right_side, size_t shift) const
-    {
-        return std::max(1 - energy(d_fit.whitened(right_side)) / total(shift), 1e-12);
+        return fit_symbols(d_fit, d_x.data(), d_symbols, shift,
+                           carrier_phasors(frequency, frequency * real(shift), d_rows),
+                           feedback_taps);
     }
 
     //! The carrier offset that explains most, or 0 if chance could have done as well.
@@ -97,16 +91,18 @@ private:
 
 } // namespace
 
-std::optional<training_result> solve_training(const gr_complex* centre,
-                                              const vector_d& symbols,
-                                              size_t ntaps,
-                                              size_t sps,
-                                              bool widely_linear)
+std::optional<solution> solve_training(const training_run& run,
+                                       size_t ntaps,
+                                       size_t feedback_taps,
+                                       bool widely_linear)
 {
+    const vector_d& symbols = run.symbols;
+    const size_t sps = run.sps;
+    feedback_taps = std::min(feedback_taps, symbols.size() / 8);
     // Only a sequence with symbols to spare can afford to look for the best delay.
     const size_t reach = 3 * (ntaps - 1) / 8 / sps;
     const size_t spare = symbols.size() >= 4 * ntaps + 2 * reach ? reach : 0;
-    const trial_fit trial(centre, symbols, ntaps, sps, spare, widely_linear);
+    const trial_fit trial(run.centre, symbols, ntaps, sps, spare, widely_linear);
     if (!trial.usable() || trial.total(spare) == 0)
         return std::nullopt;
 
@@ -114,20 +110,54 @@ std::optional<training_result> solve_training(const gr_complex* centre,
     size_t shift = spare;
     if (spare > 0) // the middle leaves most room for the channel to change
         shift = least_costly(0, 2 * spare, 7, [&](size_t candidate) {
-            return trial.unexplained(trial.right_side(candidate, frequency), candidate) *
+            return trial.solve(candidate, frequency, feedback_taps).error *
                    (1 + 0.05 * std::pow(real(candidate) / real(spare) - 1, 2));
         });
     if (shift != spare)
         frequency = trial.frequency(shift);
 
-    const vector_d right_side = trial.right_side(shift, frequency);
-    const double error = trial.unexplained(right_side, shift);
+    // Feedback could explain symbols that repeat, whatever the samples hold.
+    solution result = trial.solve(shift, frequency, 0);
     const double by_chance = real(trial.fit().size()) / real(trial.rows());
-    if (!(1 - error > std::min(0.1 + 1.2 * by_chance, 0.6)))
+    if (!(1 - result.error > std::min(0.1 + 1.2 * by_chance, 0.6)))
         return std::nullopt;
-    return training_result{ trial.fit().taps_for(right_side),
-                            (ntaps - 1) / 2 + spare * sps - shift * sps, frequency,
-                            error };
+    if (feedback_taps > 0)
+        result = trial.solve(shift, frequency, feedback_taps);
+    result.delay = (ntaps - 1) / 2 + spare * sps - shift * sps;
+    result.frequency = frequency;
+    return result;
+}
+
+std::optional<solution>
+turn_to_training(const training_run& run, solution present, const slicer& points)
+{
+    const size_t count = std::min<size_t>(run.symbols.size(), 64);
+    const vector_d turns = carrier_phasors(-present.frequency, -present.phase, count);
+    vector_d y = present.filtered(run.centre, count, run.sps), expected(count);
+    for (size_t k = 0; k < count; ++k) {
+        y[k] *= turns[k];
+        expected[k] = run.symbols[k] + fed_back(present.feedback, run.symbols, k);
+    }
+    // What was fed back into the first symbols is not known.
+    const size_t first = std::min(present.feedback.size(), count / 2), n = count - first;
+    const complex_d match = inner(&y[first], &expected[first], n);
+    const double miss =
+        (energy(&y[first], n) + energy(&expected[first], n) - 2 * std::abs(match)) /
+        real(n);
+    if (!(miss < std::min(2.5 * present.error * points.power + 0.03 * points.spacing,
+                          0.8 * points.power)))
+        return std::nullopt;
+    present.phase += std::arg(match);
+    return present;
+}
+
+void check_training(const vector_f& symbols)
+{
+    if (symbols.empty())
+        return;
+    check_taps("training", symbols);
+    if (energy(symbols) == 0)
+        refuse("training is all zeros");
 }
 
 bool is_one_dimensional(const vector_f& symbols)

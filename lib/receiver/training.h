@@ -1,30 +1,44 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/fir_fit.h"
+#include "receiver/solution.h"
 #include <optional>
 
 namespace gr::fde::detail {
 
-struct training_result {
-    tap_pair taps;
-    size_t delay;     //!< samples from a symbol's centre to the newest one that it uses
-    double frequency; //!< of the carrier, in radians a symbol; its phase starts at 0
-    double error;     //!< the power that is left, over the symbols'
+//! Known symbols, and the samples that should hold them.
+struct training_run {
+    //! The centre of the first symbol. A filter's length may be read before it, and after
+    //! the last symbol's.
+    const complex_d* centre;
+    const vector_d& symbols;
+    size_t sps;
 };
 
 /*!
- * \brief Finds taps, delay and carrier offset from known symbols, by least squares.
- *
- * \param centre the sample at the centre of the first symbol. Half the taps are read
- *        before it and after the last symbol's.
- * \return nothing if the samples do not hold these symbols
+ * Finds taps, feedback, delay and a small carrier offset by least squares, from at least
+ * `ntaps` symbols. Gives nothing if the samples do not hold the symbols.
  */
-std::optional<training_result> solve_training(const gr_complex* centre,
-                                              const vector_d& symbols,
-                                              size_t ntaps,
-                                              size_t sps,
-                                              bool widely_linear);
+std::optional<solution> solve_training(const training_run& run,
+                                       size_t ntaps,
+                                       size_t feedback_taps,
+                                       bool widely_linear);
+
+/*!
+ * The same from too few symbols to fix every tap. It scales and turns `guess`, and
+ * departs from it, first near the centre, only as far as the symbols justify.
+ *
+ * \param spread how far, in radians a symbol, the carrier may be from the guess's
+ */
+std::optional<solution>
+solve_short_training(const training_run& run, const solution& guess, double spread);
+
+//! `present` with the phase that the symbols show, if it gives them as well as it should.
+std::optional<solution>
+turn_to_training(const training_run& run, solution present, const slicer& points);
+
+//! Refuses symbols that are not finite, or all zero. There may be none.
+void check_training(const vector_f& symbols);
 
 //! Whether the symbols lie on one line, or on two in turn, as BPSK and π/2-BPSK do.
 bool is_one_dimensional(const vector_f& symbols);

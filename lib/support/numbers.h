@@ -40,6 +40,15 @@ constexpr size_t bit_reverse(size_t index, size_t count)
     return reversed;
 }
 
+constexpr double real(size_t n) { return static_cast<double>(n); }
+
+//! a·b, without the check for NaN that slows the standard product down.
+inline gr_complex times(gr_complex a, gr_complex b)
+{
+    return { a.real() * b.real() - a.imag() * b.imag(),
+             a.real() * b.imag() + a.imag() * b.real() };
+}
+
 //! exp(2πj·turns)
 inline complex_d phasor(double turns) { return std::polar(1.0, 2 * pi * turns); }
 

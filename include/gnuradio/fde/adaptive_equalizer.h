@@ -31,13 +31,14 @@ public:
     /*!
      * \param ntaps the filter's length in input samples, up to 1024
      * \param sps input samples a symbol, up to 64
-     * \param training at least `ntaps` symbols on the constellation's scale, or none
+     * \param training known symbols on the constellation's scale, or none
      * \param training_tag marks the sample at the centre of the first training symbol
      * \param algorithm "lms" trusts its decisions from the start; "cma" starts blind
      * \param step from 0 to 1, whatever the input level. Tracking adds about step / 2 to
      *        the error power, and has a time constant of about 2·ntaps / step symbols.
      * \param widely_linear whether to filter the conjugate too, which removes IQ
-     * imbalance
+     *        imbalance
+     * \param feedback_taps up to 64 earlier decisions, whose echoes are subtracted
      */
     static sptr make(int ntaps,
                      int sps,
@@ -46,7 +47,8 @@ public:
                      const std::string& training_tag = "corr_est",
                      const std::string& algorithm = "lms",
                      double step = default_step,
-                     bool widely_linear = true);
+                     bool widely_linear = true,
+                     int feedback_taps = 0);
 
     //! The filter at the input rate, before the carrier is turned back.
     virtual fde::coefficients coefficients() const = 0;

@@ -6,6 +6,7 @@
 #include <gnuradio/fde/equalizer.h>
 #include <gnuradio/fde/iq_corrector.h>
 #include <gnuradio/fde/pair_filter.h>
+#include <gnuradio/fde/receiver.h>
 
 namespace gr::fde::python {
 namespace {
@@ -170,29 +171,68 @@ remove_dc: also subtract the mean.)");
 ntaps: the filter's length in input samples.
 sps: input samples a symbol.
 constellation: a gnuradio.digital constellation.
-training: at least ntaps symbols, or none.
+training: known symbols, or none.
 training_tag: marks the sample at the centre of the first training symbol.
 algorithm: 'lms' trusts its decisions from the start; 'cma' starts blind.
 step: from 0 to 1, whatever the input level.
-widely_linear: whether to remove IQ imbalance too.)");
+widely_linear: whether to remove IQ imbalance too.
+feedback_taps: how many earlier decisions have their echoes subtracted.)");
     adaptive
         .def(py::init([](int ntaps, int sps,
                          const digital::constellation_sptr& constellation,
                          const samples& training, const std::string& tag,
-                         const std::string& algorithm, double step, bool widely_linear) {
-                 return adaptive_equalizer::make(ntaps, sps, constellation,
-                                                 to_vector("training", training), tag,
-                                                 algorithm, step, widely_linear);
+                         const std::string& algorithm, double step, bool widely_linear,
+                         int feedback_taps) {
+                 return adaptive_equalizer::make(
+                     ntaps, sps, constellation, to_vector("training", training), tag,
+                     algorithm, step, widely_linear, feedback_taps);
              }),
              "ntaps"_a, "sps"_a, "constellation"_a, "training"_a = py::list(),
              "training_tag"_a = "corr_est", "algorithm"_a = "lms",
-             "step"_a = adaptive_equalizer::default_step, "widely_linear"_a = true)
+             "step"_a = adaptive_equalizer::default_step, "widely_linear"_a = true,
+             "feedback_taps"_a = 0)
         .def("evm_db", &adaptive_equalizer::evm_db, without_gil(),
              "The error of the last few hundred symbols against their decisions.")
         .def("set_step", &adaptive_equalizer::set_step, "step"_a, without_gil(),
              "Changes the step.")
         .def("step", &adaptive_equalizer::step, without_gil(), "The step.");
     bind_learning_controls(adaptive);
+}
+
+void bind_receiver(py::module_& module)
+{
+    block_class<receiver>(
+        module, "receiver",
+        R"(A PSK, QAM or APSK signal in, symbols out, with nothing to tune.
+
+It finds the level, the clock (within 5000 ppm), the carrier (within 0.2 cycles a symbol),
+the channel and the IQ imbalance. A tag 'fde_lock' marks each change of locked().
+
+sps: nominal input samples per symbol, from 2 to 64, whole or not.
+constellation: a gnuradio.digital constellation.
+training: known symbols, or none. They also fix the phase.
+training_tag: marks the sample at the centre of the first training symbol.
+feedback_taps: how many earlier decisions have their echoes subtracted.)")
+        .def(py::init([](double sps, const digital::constellation_sptr& constellation,
+                         const samples& training, const std::string& tag,
+                         int feedback_taps) {
+                 return receiver::make(sps, constellation,
+                                       to_vector("training", training), tag,
+                                       feedback_taps);
+             }),
+             "sps"_a, "constellation"_a, "training"_a = py::list(),
+             "training_tag"_a = "corr_est", "feedback_taps"_a = 0)
+        .def("locked", &receiver::locked, without_gil(),
+             "Whether the decisions are right, but for noise and symmetry.")
+        .def("evm_db", &receiver::evm_db, without_gil(),
+             "The error of the last few hundred symbols against their decisions.")
+        .def("carrier_offset", &receiver::carrier_offset, without_gil(),
+             "In cycles a symbol, as it was at the last lock.")
+        .def("clock_offset", &receiver::clock_offset, without_gil(),
+             "Likewise, as a ratio; positive if the symbols come fast.")
+        .def("coefficients", &receiver::coefficients, without_gil(),
+             "The filter, at two samples a symbol.")
+        .def("reset", &receiver::reset, without_gil(), "Forgets the signal.");
 }
 
 } // namespace
@@ -202,6 +242,7 @@ void bind_blocks(py::module_& module)
     bind_equalizer(module);
     bind_stages(module);
     bind_learners(module);
+    bind_receiver(module);
 }
 
 } // namespace gr::fde::python

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
+#include "blocks/symbol_block.h"
+#include "receiver/receiver_stream.h"
+#include <gnuradio/fde/receiver.h>
+
+namespace gr::fde {
+
+using namespace detail;
+
+namespace {
+
+class receiver_impl final : public receiver, public symbol_block<receiver_stream>
+{
+public:
+    receiver_impl(const receiver_options& options, const std::string& tag)
+        : gr::block("receiver", sample_stream(), sample_stream()),
+          symbol_block(options, tag)
+    {
+    }
+
+    bool locked() const override { return stream()->follower().locked(); }
+    double evm_db() const override
+    {
+        return 10 * std::log10(stream()->follower().core().error());
+    }
+    double carrier_offset() const override
+    {
+        return stream()->follower().carrier_offset();
+    }
+    double clock_offset() const override { return stream()->follower().clock_offset(); }
+    fde::coefficients coefficients() const override { return stream()->taps(); }
+    void reset() override { stream()->restart(); }
+};
+
+} // namespace
+
+receiver::sptr receiver::make(double sps,
+                              const digital::constellation_sptr& constellation,
+                              const vector_f& training,
+                              const std::string& training_tag,
+                              int feedback_taps)
+{
+    const receiver_options options{
+        within("sps", sps, 2, 64), points_of(constellation), training,
+        static_cast<size_t>(
+            within("feedback_taps", feedback_taps, 0, equalizer_core::most_feedback))
+    };
+    return gnuradio::make_block_sptr<receiver_impl>(options, training_tag);
+}
+
+} // namespace gr::fde

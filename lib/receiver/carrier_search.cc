@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/carrier_search.h"
+
+#include "fft/spectrum.h"
+#include "receiver/solution.h"
+#include <numeric>
+
+namespace gr::fde::detail {
+namespace {
+
+complex_d unit(complex_d z) { return z / std::sqrt(std::norm(z) + 1e-200); }
+
+/*!
+ * For each radius, the mean of exp(−j·symmetry·angle) over the points that a symbol there
+ * could be. Rings that say nothing about the phase so count for nothing.
+ */
+class ring_weights
+{
+public:
+    explicit ring_weights(const slicer& points) : d_step(1.2 * points.radius / rings)
+    {
+        const double blur = std::max(0.08 * points.spacing, 0.008 * points.power);
+        for (size_t ring = 0; ring <= rings; ++ring) {
+            const double radius = real(ring) * d_step;
+            complex_d sum = 0;
+            double total = 1e-200;
+            for (const complex_d s : points.points) {
+                const double likelihood =
+                    std::exp(-std::pow(radius - std::abs(s), 2) / blur);
+                sum += likelihood * std::pow(std::conj(unit(s)), points.symmetry);
+                total += likelihood;
+            }
+            d_weights[ring] = radius * radius / points.power * sum / total;
+        }
+    }
+
+    complex_d operator()(complex_d z) const
+    {
+        return d_weights[std::lrint(
+            std::min(real(rings), std::sqrt(std::norm(z)) / d_step))];
+    }
+
+private:
+    static constexpr size_t rings = 64;
+    double d_step;
+    std::array<complex_d, rings + 1> d_weights;
+};
+
+} // namespace
+
+carrier_path follow_carrier(const vector_d& tone, double frequency)
+{
+    const size_t n = tone.size();
+    vector_d ramp = carrier_phasors(frequency, 0, n), sums(n + 1);
+    for (size_t k = 0; k < n; ++k)
+        sums[k + 1] = sums[k] + tone[k] * std::conj(ramp[k]);
+    const auto neighbours = [&](size_t k, size_t reach) {
+        return unit(sums[std::min(k + reach + 1, n)] - sums[k + 1] + sums[k] -
+                    sums[k - std::min(k, reach)]);
+    };
+
+    std::pair<double, size_t> best{ -INFINITY, 0 };
+    for (size_t reach = n; reach >= 3; reach = reach * 2 / 5) {
+        double agreement = 0;
+        for (size_t k = 0; k < n; ++k)
+            agreement +=
+                ((sums[k + 1] - sums[k]) * std::conj(neighbours(k, reach))).real();
+        best = std::max(best, { agreement, reach });
+    }
+    for (size_t k = 0; k < n; ++k)
+        ramp[k] *= neighbours(k, best.second);
+    return { frequency, std::move(ramp) };
+}
+
+std::pair<double, double>
+strongest_tone(const vector_d& tone, double guess, double spread)
+{
+    spectrum bins(3 * tone.size());
+    bins.take(narrow(tone).data(), tone.size());
+    const double step = 2 * pi / real(bins.size());
+    std::pair<float, ptrdiff_t> best{ -1, 0 };
+    for (ptrdiff_t k = std::lround((guess - spread) / step);
+         k <= std::lround((guess + spread) / step); ++k)
+        best = std::max(best, { std::norm(bins[k]), k });
+    const ptrdiff_t k = best.second;
+    const double offset =
+        peak_offset(std::abs(bins[k - 1]), std::abs(bins[k]), std::abs(bins[k + 1]));
+    return { (static_cast<double>(k) + offset) * step, best.first };
+}
+
+carrier_path find_carrier(const vector_d& symbols, const slicer& points, double guess)
+{
+    const int order = points.symmetry;
+    const ring_weights weights(points);
+    vector_d tone(symbols.size());
+    for (size_t k = 0; k < tone.size(); ++k)
+        tone[k] = weights(symbols[k]) * std::pow(unit(symbols[k]), order);
+    const double multiple =
+        strongest_tone(tone, order * guess, std::min(pi, order * 0.8)).first;
+
+    carrier_path path = follow_carrier(tone, multiple);
+    path.frequency /= order;
+    double phase = -multiple;
+    for (complex_d& z : path.phasors) {
+        phase += multiple + std::remainder(std::arg(z) - phase - multiple, 2 * pi);
+        z = std::polar(1.0, phase / order);
+    }
+    return path;
+}
+
+} // namespace gr::fde::detail

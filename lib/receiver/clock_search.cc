@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/clock_search.h"
+
+#include <numeric>
+
+namespace gr::fde::detail {
+namespace {
+
+constexpr size_t frame = 32, hop = frame / 2; // in samples
+constexpr size_t pooled = 4; // frames, over which the product hardly turns
+constexpr size_t pooled_symbols = pooled * hop / 2;
+constexpr size_t first_bin = 2, pairs = 13; // the upper edge is from 1/8 to 7/8 cycles
+
+//! Noise comes to `pairs`, give or take 5, and passes this once in some 10,000 windows.
+constexpr double significant = 42;
+
+} // namespace
+
+clock_search::clock_search(size_t most_symbols)
+    : d_frame(frame),
+      d_line(4 * most_symbols / pooled_symbols),
+      d_products(pairs),
+      d_chance(pairs),
+      d_power(pairs)
+{
+    for (size_t i = 0; i < frame; ++i)
+        d_window.push_back(
+            static_cast<float>(std::pow(std::sin(pi * (real(i) + 0.5) / frame), 2)));
+}
+
+void clock_search::multiply_edges(const gr_complex* x, size_t frames)
+{
+    for (size_t pair = 0; pair < pairs; ++pair) {
+        d_products[pair].assign(ceil_div(frames, pooled), 0);
+        d_chance[pair] = d_power[pair] = 1e-30;
+    }
+    std::array<gr_complex, frame> shaped;
+    for (size_t m = 0; m < frames; ++m) {
+        for (size_t i = 0; i < frame; ++i)
+            shaped[i] = d_window[i] * x[m * hop + i];
+        d_frame.take(shaped.data(), frame);
+        for (size_t pair = 0; pair < pairs; ++pair) {
+            const auto k = static_cast<ptrdiff_t>(first_bin + pair);
+            const gr_complex product =
+                times(d_frame[k], std::conj(d_frame[k + frame / 2]));
+            d_products[pair][m / pooled] += product;
+            d_chance[pair] += std::norm(product);
+            d_power[pair] += std::sqrt(std::norm(product));
+        }
+    }
+}
+
+std::optional<clock_search::finding> clock_search::find(const gr_complex* x,
+                                                        size_t symbols)
+{
+    if (symbols < frame)
+        return std::nullopt;
+    const size_t frames = 2 * symbols / hop - 1;
+    multiply_edges(x, frames);
+
+    const double bins_an_error = real(d_line.size() * pooled_symbols);
+    const auto reach = static_cast<ptrdiff_t>(widest_error * bins_an_error) + 2;
+    std::vector<double> strength(2 * reach + 1);
+    for (size_t pair = 0; pair < pairs; ++pair) {
+        d_line.take(d_products[pair].data(), d_products[pair].size());
+        for (ptrdiff_t k = -reach; k <= reach; ++k)
+            strength[k + reach] += std::norm(d_line[k]) / d_chance[pair];
+    }
+    const auto peak = std::max_element(strength.begin() + 1, strength.end() - 1);
+    // No pair can reach more than the number of frames, so few frames need less.
+    if (!(*peak > std::min(significant, 1.5 * pairs + 0.45 * real(frames))))
+        return std::nullopt;
+    const double error = (static_cast<double>(peak - strength.begin() - reach) +
+                          peak_offset(peak[-1], *peak, peak[1])) /
+                         bins_an_error;
+
+    // Likeness counts for more than size, which a channel's tilt would pull aside.
+    double moment = 0, total = 1e-30;
+    for (size_t pair = 0; pair < pairs; ++pair) {
+        complex_d sum = 0;
+        for (size_t m = 0; m < d_products[pair].size(); ++m)
+            sum += complex_d(d_products[pair][m]) *
+                   phasor(-error * real(m * pooled_symbols));
+        const double weight =
+            std::max(std::norm(sum) / d_chance[pair] - 2, 0.0) * std::sqrt(d_power[pair]);
+        moment += weight * (2 * real(first_bin + pair) / frame - 0.5);
+        total += weight;
+    }
+    return finding{ error, 2 * pi * moment / total };
+}
+
+size_t steady_symbols(const gr_complex* x, size_t symbols)
+{
+    constexpr size_t step = 8;
+    std::vector<double> sums{ 0 };
+    for (size_t at = 0; at + step <= symbols; at += step)
+        sums.push_back(sums.back() + energy(x + 2 * at, 2 * step) + 1e-60);
+
+    // The likeliest change, then the likeliest before that, until there is none.
+    size_t end = sums.size() - 1;
+    for (size_t change = 1; change > 0 && end > 1; end = change > 0 ? change : end) {
+        change = 0;
+        double best = 15;
+        for (size_t i = 1; i < end; ++i) {
+            const double mean = sums[end] / real(end);
+            const double before = sums[i] / real(i) / mean;
+            const double after =
+                std::max((sums[end] - sums[i]) / real(end - i) / mean, 1e-30);
+            if (before < 2 * after && after < 2 * before)
+                continue;
+            const double odds = -real(step) * (real(i) * std::log(before) +
+                                               real(end - i) * std::log(after));
+            if (odds > best) {
+                best = odds;
+                change = i;
+            }
+        }
+    }
+    return end + 1 == sums.size() ? symbols : end * step;
+}
+
+} // namespace gr::fde::detail

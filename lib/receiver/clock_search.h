@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fft/spectrum.h"
+#include <optional>
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief Looks for a symbol clock in samples at about two a symbol.
+ *
+ * A modulated signal's two band edges, which are one symbol rate apart, carry the same
+ * data. Their product turns at the clock's error, whatever the channel and the carrier,
+ * and the place of the edges gives the carrier roughly.
+ */
+class clock_search
+{
+public:
+    static constexpr double widest_error = 0.0056;
+
+    struct finding {
+        double error;   //!< positive if the symbols come fast
+        double carrier; //!< in radians a symbol
+    };
+
+    explicit clock_search(size_t most_symbols);
+
+    std::optional<finding> find(const gr_complex* x, size_t symbols);
+
+private:
+    void multiply_edges(const gr_complex* x, size_t frames);
+
+    spectrum d_frame, d_line;
+    std::vector<float> d_window;
+    std::vector<vector_f> d_products; //!< for each pair of bins, over time
+    std::vector<double> d_chance;     //!< the power of their sum, were they unrelated
+    std::vector<double> d_power;      //!< the sum of their sizes
+};
+
+/*!
+ * How many of `symbols` symbols, at two samples each, come before the level changes by
+ * half or more. It goes by steps of 8.
+ */
+size_t steady_symbols(const gr_complex* x, size_t symbols);
+
+} // namespace gr::fde::detail

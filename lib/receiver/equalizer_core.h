@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/block_lms.h"
+#include "receiver/symbol_tracker.h"
+#include <gnuradio/fde/coefficients.h>
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief Samples at a whole number a symbol in, symbols out, a block at a time.
+ *
+ *     samples → block_lms → symbol_tracker → symbols
+ *                   ↑──────────errors──┘
+ *
+ * After each block its owner decides what to learn, and starts the next.
+ */
+class equalizer_core
+{
+public:
+    static constexpr size_t most_feedback = 64;
+
+    //! With more, bands whose neighbours or aliases move with them would overshoot.
+    static constexpr double largest_step = 0.4;
+
+    struct shape {
+        size_t ntaps, sps, feedback_taps;
+        size_t least_block; //!< in symbols
+        carrier_loop loop;
+    };
+
+    equalizer_core(const shape& s, vector_f constellation)
+        : lms(s.ntaps, s.sps, symbol_tracker::group, s.least_block),
+          tracker(std::move(constellation), lms.block_symbols(), s.feedback_taps, s.loop),
+          d_sps(s.sps)
+    {
+    }
+
+    const slicer& constellation() const { return tracker.constellation(); }
+
+    //! Samples from a symbol's centre to the newest one that it uses.
+    size_t delay() const { return d_delay; }
+
+    //! The recent error against the decisions, over the symbols' power; at first NaN.
+    double error() const { return d_error; }
+
+    coefficients taps() const
+    {
+        return coefficients::from_pair(lms.taps().direct, lms.taps().conjugate,
+                                       static_cast<int>(d_delay));
+    }
+
+    //! Takes a solution for the next symbol. A new block must follow.
+    void adopt(const solution& start)
+    {
+        lms.set_taps(start.taps);
+        tracker.adopt(start);
+        d_delay = start.delay;
+        d_error = start.error;
+    }
+
+    //! The solution for the next symbol.
+    solution current() const
+    {
+        return { lms.taps(),      d_delay, tracker.frequency(),
+                 tracker.phase(), d_error, tracker.feedback() };
+    }
+
+    //! How many symbols of this block are still to come.
+    size_t left_in_block() const { return lms.block_symbols() - tracker.done(); }
+
+    /*!
+     * Writes up to left_in_block() symbols, from the one centred at `centre`. It reads
+     * back through the block and ntaps more, and up to delay() past the last centre.
+     */
+    void equalize(const gr_complex* centre, size_t count, gr_complex* out)
+    {
+        const size_t done = tracker.done(), ntaps = lms.taps().direct.size();
+        lms.filter(centre + d_delay - (ntaps - 1) - done * d_sps, done, count, out);
+        tracker.process(out, count);
+    }
+
+    //! Brings error() up to date with the finished block.
+    void measure()
+    {
+        const auto counted = static_cast<double>(tracker.block().in_range);
+        const double latest = tracker.block().error / counted;
+        if (counted > 0)
+            d_error = std::isnan(d_error)
+                          ? latest
+                          : d_error + std::min(counted / 384, 1.0) * (latest - d_error);
+    }
+
+    //! Moves taps and feedback `step` of the way to their best values for that block.
+    void learn(double step, bool conjugate_too)
+    {
+        lms.learn(tracker.errors().data(), static_cast<float>(step), conjugate_too);
+        tracker.learn_feedback(static_cast<float>(step));
+    }
+
+    block_lms lms;
+    symbol_tracker tracker;
+
+private:
+    size_t d_sps, d_delay = 0;
+    double d_error = NAN;
+};
+
+} // namespace gr::fde::detail

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/receiver_stream.h"
+
+#include "fft/denormals.h"
+#include "receiver/training.h"
+
+namespace gr::fde::detail {
+namespace {
+
+constexpr size_t around = 128; // symbols that hold a block and the acquirer's margin
+
+} // namespace
+
+receiver_stream::receiver_stream(const receiver_options& options)
+    : d_sps(options.sps),
+      d_training(options.training),
+      d_training_window(
+          std::clamp<size_t>(d_training.size(), 1024, acquirer::longest_window)),
+      d_follower(options.sps, options.constellation, options.feedback_taps),
+      d_acquirer(d_sps,
+                 d_follower.reader(),
+                 d_follower.core().constellation(),
+                 options.feedback_taps),
+      d_queue({ samples_for(around), samples_for(acquirer::longest_window + around),
+                samples_for(2 * around), std::lrint(real(d_training.size()) * d_sps),
+                std::lrint(d_sps) })
+{
+    check_training(d_training);
+    restart();
+}
+
+int64_t receiver_stream::samples_for(size_t symbols) const
+{
+    return std::lrint(
+        (real(symbols) * (1 + 2 * clock_search::widest_error) + acquirer::margin + 4) *
+        d_sps);
+}
+
+coefficients receiver_stream::taps() const
+{
+    const gr_complex gain = static_cast<float>(d_follower.grid().gain);
+    return d_follower.core().taps().then(coefficients({ 1 }, { 1 }, { gain }));
+}
+
+void receiver_stream::restart()
+{
+    d_follower.rest(d_acquirer.matched_filter(0));
+    d_schedule.restart(d_symbols);
+}
+
+size_t receiver_stream::symbols_before(int64_t position, double short_by) const
+{
+    const symbol_grid grid = d_follower.grid();
+    const double ahead =
+        (static_cast<double>(position - d_follower.position()) - grid.first) /
+        grid.spacing;
+    return static_cast<size_t>(std::max(std::ceil(ahead - short_by), 0.0));
+}
+
+size_t receiver_stream::symbols_from(int64_t position, size_t wanted) const
+{
+    const double there = static_cast<double>(d_queue.end() - position) / d_sps;
+    return std::min(wanted, static_cast<size_t>(std::max(std::ceil(there), 1.0)));
+}
+
+receiver_stream::task receiver_stream::next_task() const
+{
+    const auto mark = d_queue.next_mark();
+    if (mark && symbols_before(*mark, 0.5) == 0)
+        return task::train;
+    return !d_follower.is_tracking() && d_schedule.next() <= d_symbols ? task::search
+                                                                       : task::equalize;
+}
+
+bool receiver_stream::is_ready() const
+{
+    const task next = next_task();
+    if (next == task::train)
+        return d_queue.reaches(*d_queue.next_mark() + samples_for(d_training_window));
+    const int64_t ahead = next == task::search ? std::lrint(d_follower.grid().first) +
+                                                     samples_for(d_schedule.symbols())
+                                               : d_follower.reach();
+    return d_queue.reaches(d_follower.position() + ahead) && has_symbols();
+}
+
+bool receiver_stream::train()
+{
+    const int64_t mark = *d_queue.next_mark();
+    const auto count = std::min(
+        d_training.size(),
+        static_cast<size_t>(static_cast<double>(d_queue.take_mark() + 1) / d_sps));
+    const size_t window = symbols_from(mark, d_training_window);
+    const vector_d known(d_training.data(), d_training.data() + std::min(count, window));
+    if (energy(known) == 0)
+        return false;
+
+    const equalizer_core& core = d_follower.core();
+    if (d_follower.locked()) {
+        const solution present = core.current();
+        const auto excerpt =
+            d_acquirer.read(d_queue.at(d_follower.position()), d_follower.grid(),
+                            std::min<size_t>(known.size(), 64));
+        if (const auto turned = turn_to_training({ excerpt.centre(), known, 2 }, present,
+                                                 core.constellation())) {
+            d_follower.tracker().turn(
+                core.constellation().nearest_symmetry(turned->phase - present.phase));
+            d_follower.tracker().expect(d_training.data(), count);
+            return false;
+        }
+    }
+    const auto found = d_acquirer.trained(
+        d_queue.at(mark), d_sps / (1 + d_follower.clock_offset()), window, known);
+    if (!found || (!found->proven && d_follower.locked() && known.size() < 24))
+        return false; // a false alarm
+    d_trained_at = mark;
+    d_follower.follow(mark, *found);
+    d_follower.tracker().expect(d_training.data(), count);
+    return true;
+}
+
+bool receiver_stream::search()
+{
+    const int64_t position = d_follower.position();
+    const gr_complex* x = d_queue.at(position);
+    const symbol_grid grid = d_follower.grid();
+    const size_t window =
+        symbols_from(position + std::lrint(grid.first), d_schedule.symbols());
+    acquirer::outcome seen = d_acquirer.blind(x, grid.first, window);
+    if (!seen.signal || seen.signal->found.first > search_schedule::early_start) {
+        d_schedule.failed(d_symbols, seen, window);
+        return false;
+    }
+    if (d_follower.is_coasting()) { // if it is the same signal, it must not slip
+        constexpr size_t compared = 64;
+        const equalizer_core& core = d_follower.core();
+        d_acquirer.align(
+            *seen.signal, x,
+            core.current().symbols(d_acquirer.read(x, grid, compared).centre(), 0,
+                                   compared, 2, core.constellation()));
+    }
+    d_follower.follow(position, *seen.signal);
+    return true;
+}
+
+symbol_run receiver_stream::pull(gr_complex* out, size_t space)
+{
+    const flush_denormals guard;
+    symbol_run run;
+    if (const task next = next_task(); next != task::equalize) {
+        run.has_new_taps = next == task::train ? train() : search();
+        return run;
+    }
+    run.count = std::min(
+        { space, d_follower.core().left_in_block(), symbols_before(d_queue.end()) });
+    if (const auto mark = d_queue.next_mark())
+        run.count = std::min(run.count, symbols_before(*mark, 0.5));
+    if (!d_follower.is_tracking())
+        run.count =
+            std::min(run.count, static_cast<size_t>(d_schedule.next() - d_symbols));
+    run.mark = std::exchange(d_trained_at, std::nullopt);
+    run.base = d_follower.position();
+    run.first_centre = d_follower.grid().first;
+    run.spacing = d_follower.grid().spacing;
+    if (d_said_locked != d_follower.locked())
+        run.lock = d_said_locked = d_follower.locked();
+
+    const bool was_tracking = d_follower.is_tracking();
+    d_follower.equalize(d_queue.at(run.base), run.count, out);
+    d_symbols += static_cast<int64_t>(run.count);
+    d_queue.advance(d_follower.position());
+    if (was_tracking && !d_follower.is_tracking())
+        d_schedule.restart(d_symbols);
+    return run;
+}
+
+} // namespace gr::fde::detail

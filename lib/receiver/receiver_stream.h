@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/sample_queue.h"
+#include "receiver/search_schedule.h"
+#include "receiver/signal_follower.h"
+
+namespace gr::fde::detail {
+
+struct receiver_options {
+    double sps;
+    vector_f constellation, training;
+    size_t feedback_taps = 0;
+};
+
+/*!
+ * \brief The receiver without a scheduler. It has the members of a symbol_stream.
+ *
+ * While there is no lock, and at each training mark, the symbols wait while the acquirer
+ * looks at the input ahead. What it finds goes to the follower.
+ */
+class receiver_stream
+{
+public:
+    explicit receiver_stream(const receiver_options& options);
+
+    sample_queue& queue() { return d_queue; }
+    const signal_follower& follower() const { return d_follower; }
+
+    //! At two samples a symbol, for the input's own level.
+    coefficients taps() const;
+
+    //! Forgets the signal. No symbol is lost.
+    void restart();
+
+    bool is_ready() const;
+    bool has_symbols() const
+    {
+        return symbols_before(d_queue.end()) > 0 || d_queue.next_mark();
+    }
+    symbol_run pull(gr_complex* out, size_t space);
+
+private:
+    enum class task { train, search, equalize };
+
+    task next_task() const;
+    int64_t samples_for(size_t symbols) const;
+
+    //! How many symbols have their centres more than `short_by` symbols before a sample.
+    size_t symbols_before(int64_t position, double short_by = 0) const;
+
+    //! How many of `wanted` symbols from a sample on have arrived.
+    size_t symbols_from(int64_t position, size_t wanted) const;
+
+    bool train();
+    bool search();
+
+    double d_sps;
+    vector_f d_training;
+    size_t d_training_window;
+    signal_follower d_follower;
+    acquirer d_acquirer;
+    sample_queue d_queue;
+    search_schedule d_schedule;
+    int64_t d_symbols = 0;               //!< that have come out
+    std::optional<int64_t> d_trained_at; //!< the mark of the next symbol
+    bool d_said_locked = false;
+};
+
+} // namespace gr::fde::detail

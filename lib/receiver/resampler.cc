@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fft/dispatch.h"
+
+#include "receiver/resampler.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "receiver/resampler.cc"
+#include <hwy/foreach_target.h>
+
+#include "fft/rows-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::fde::detail::HWY_NAMESPACE {
+namespace {
+
+void read_between(const resampler::table& t,
+                  const float* x,
+                  double first,
+                  double step,
+                  float gain,
+                  size_t count,
+                  float* out)
+{
+    constexpr size_t L = widest;
+    const tag<L> d;
+    const double start = std::floor(first);
+    x += 2 * (static_cast<ptrdiff_t>(start) + 1 - static_cast<ptrdiff_t>(t.taps / 2));
+    for (size_t i = 0; i < count; ++i) {
+        const double place =
+            first - start + static_cast<double>(static_cast<int>(i)) * step;
+        const auto whole = static_cast<int>(place);
+        const auto phase =
+            static_cast<size_t>(std::lrint((place - whole) * static_cast<int>(t.phases)));
+        const float *taps = &t.rows[2 * t.taps * phase], *samples = x + 2 * whole;
+        vec<L> low = hn::Zero(d), high = low;
+        for (size_t k = 0; k < 2 * t.taps; k += 2 * L) {
+            low = hn::MulAdd(hn::Load(d, taps + k), hn::LoadU(d, samples + k), low);
+            high = hn::MulAdd(hn::Load(d, taps + k + L), hn::LoadU(d, samples + k + L),
+                              high);
+        }
+        const gr_complex sum = sum_samples<L>(low, high);
+        out[2 * i] = gain * sum.real();
+        out[2 * i + 1] = gain * sum.imag();
+    }
+}
+
+} // namespace
+} // namespace gr::fde::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::fde::detail {
+
+HWY_EXPORT(read_between);
+
+resampler::resampler(double sps)
+    : d_table{ round_up(static_cast<size_t>(std::ceil(14 * sps)), max_lanes),
+               static_cast<size_t>(std::ceil(256 / sps)),
+               {} },
+      d_read(for_target(HWY_DISPATCH_TABLE(read_between), current_target()))
+{
+    constexpr double half_length = 7; // in symbols
+    const size_t taps = d_table.taps;
+    d_table.rows = aligned<float>(2 * taps * (d_table.phases + 1));
+    for (size_t phase = 0; phase <= d_table.phases; ++phase) {
+        for (size_t k = 0; k < taps; ++k) {
+            const double t =
+                (real(k + 1) - real(taps) / 2 - real(phase) / real(d_table.phases)) / sps;
+            const double window = std::abs(t) < half_length
+                                      ? 0.54 + 0.46 * std::cos(pi * t / half_length)
+                                      : 0;
+            const double sinc = t == 0 ? 1 : std::sin(2 * pi * t) / (2 * pi * t);
+            float* twice = &d_table.rows[2 * (phase * taps + k)];
+            twice[0] = twice[1] = static_cast<float>(2 / sps * sinc * window);
+        }
+    }
+}
+
+} // namespace gr::fde::detail
+#endif

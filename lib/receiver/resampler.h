@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fft/aligned.h"
+#include "support/numbers.h"
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief Reads a signal between its samples, through a low-pass that suits two a symbol.
+ *
+ * It is flat to 0.88 cycles a symbol, which holds a signal whose carrier is 0.2 off.
+ */
+class resampler
+{
+public:
+    //! Symbols that are read on either side of an output.
+    static constexpr int reach = 8;
+
+    struct table {
+        size_t taps;         //!< a multiple of the widest vector
+        size_t phases;       //!< in a sample
+        aligned<float> rows; //!< one more than `phases`, with each tap twice: for I and Q
+    };
+
+    explicit resampler(double sps);
+
+    //! Writes gain·x(first + i·step) for `count` values of i.
+    void read(const gr_complex* x,
+              double first,
+              double step,
+              float gain,
+              size_t count,
+              gr_complex* out) const
+    {
+        d_read(d_table, floats(x), first, step, gain, count, floats(out));
+    }
+
+private:
+    table d_table;
+    void (*d_read)(const table&, const float*, double, double, float, size_t, float*);
+};
+
+//! The gain that brings `count` samples of this total energy to unit power, within
+//! reason.
+inline double unit_gain(double energy, size_t count)
+{
+    return 1 / std::sqrt(energy / real(count) + 1e-48);
+}
+
+//! Clips samples of about unit power at a level that no signal reaches.
+inline void limit_impulses(gr_complex* x, size_t count)
+{
+    std::transform(floats(x), floats(x + count), floats(x),
+                   [](float value) { return std::min(5.0f, std::max(-5.0f, value)); });
+}
+
+} // namespace gr::fde::detail

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/sample_queue.h"
+
+#include "fft/aligned.h"
+
+namespace gr::fde::detail {
+
+sample_queue::sample_queue(const sizes& s)
+    : d_sizes(s), d_samples(2 * (s.behind + s.ahead) + s.zeros + 8192), d_start(-s.behind)
+{
+}
+
+size_t sample_queue::push(const gr_complex* x, size_t n)
+{
+    const auto room = [this] {
+        return d_samples.size() - static_cast<size_t>(d_end - d_start + d_sizes.zeros);
+    };
+    const int64_t needed = std::min(d_centre, d_end) - d_sizes.behind;
+    if (room() < n && needed > d_start) {
+        std::copy(at(needed), at(d_end), d_samples.begin());
+        d_start = needed;
+    }
+    n = std::min(n, room());
+    gr_complex* free = &d_samples[d_end - d_start];
+    // Past this limit a value's power would overflow in the sums.
+    std::transform(floats(x), floats(x + n), floats(free),
+                   [](float value) { return std::abs(value) < 1e12f ? value : 0; });
+    std::fill_n(free + n, d_sizes.zeros, 0);
+    d_end += static_cast<int64_t>(n);
+    return n;
+}
+
+void sample_queue::mark(int64_t position, double strength)
+{
+    if (d_sizes.training == 0)
+        return;
+    if (!d_marks.empty() &&
+        position - d_marks.back().position < d_sizes.training - d_sizes.symbol) {
+        const training_mark last = d_marks.back();
+        if (strength < last.strength || position == last.position)
+            return;
+        if (strength > last.strength)
+            d_marks.pop_back();
+    }
+    d_marks.push_back({ position, strength });
+}
+
+int64_t sample_queue::take_mark()
+{
+    const int64_t first = d_marks.front().position;
+    d_marks.pop_front();
+    return std::min(next_mark().value_or(d_end) - first + d_sizes.symbol - 1,
+                    d_sizes.training);
+}
+
+} // namespace gr::fde::detail

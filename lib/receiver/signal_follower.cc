@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/signal_follower.h"
+
+namespace gr::fde::detail {
+namespace {
+
+constexpr size_t ntaps = acquirer::ntaps;
+constexpr size_t first_centre = ntaps + 1; // in the block's samples
+constexpr size_t longest_coast = 1024;     // in symbols
+constexpr float loop_memory = 1 - 1 / 64.0f;
+
+double balance_of(const vector_f& taps)
+{
+    double moment = 0;
+    for (size_t i = 0; i < taps.size(); ++i)
+        moment += real(i) * std::norm(taps[i]);
+    return moment / (energy(taps) + 1e-30);
+}
+
+} // namespace
+
+signal_follower::signal_follower(double sps, vector_f constellation, size_t feedback_taps)
+    : d_sps(sps),
+      d_reader(sps),
+      d_core({ ntaps, 2, feedback_taps, 48, carrier_loop::agile },
+             std::move(constellation)),
+      d_clock(0.7f, 0.025f, 0.5f),
+      d_level(0.8f, 0.01f, 0.5f),
+      d_step(ntaps),
+      d_samples(2 * (first_centre + d_core.lms.block_symbols())),
+      d_head(-real(first_centre) * sps / 2),
+      d_spacing(sps)
+{
+}
+
+symbol_grid signal_follower::grid() const
+{
+    const double ahead = real(d_filled) - real(first_centre + 2 * d_core.tracker.done());
+    return { d_head - ahead * d_spacing / 2, d_spacing, d_gain };
+}
+
+void signal_follower::start(const solution& s, const symbol_grid& grid)
+{
+    d_core.adopt(s);
+    d_core.tracker.start_block(false);
+    d_spacing = grid.spacing;
+    d_gain = grid.gain;
+    d_filled = 0;
+    d_head = grid.first - first_centre * d_spacing / 2;
+}
+
+void signal_follower::follow(int64_t position, const acquirer::signal& s)
+{
+    d_position = position;
+    start(s.found.start, s.grid);
+    d_core.tracker.rehearse(s.found.phases);
+    d_clock.restart((d_spacing / d_sps - 1) * real(d_core.lms.block_symbols()));
+    d_level.restart(0);
+    d_step.restart();
+    d_lock.restart(s.found.evidence, s.proven);
+    d_state = state::tracking;
+    d_power = 1;
+    d_taps_frequency = s.found.start.frequency;
+    d_balance = balance_of(s.found.start.taps.direct);
+    d_carrier_offset = d_core.tracker.frequency() / (2 * pi);
+    d_clock_offset = d_sps / d_spacing - 1;
+}
+
+void signal_follower::rest(const solution& matched_filter)
+{
+    d_resting = matched_filter;
+    start(d_resting, { grid().first, d_sps, d_gain });
+    d_state = state::idle;
+    d_carrier_offset = d_clock_offset = 0;
+}
+
+size_t signal_follower::wanted() const
+{
+    return first_centre + 2 * d_core.lms.block_symbols() + d_core.delay();
+}
+
+int64_t signal_follower::reach() const
+{
+    return std::lrint(d_head + real(wanted() - d_filled) * d_spacing / 2 +
+                      (resampler::reach + 1) * d_sps);
+}
+
+void signal_follower::fill(const gr_complex* x)
+{
+    const size_t count = wanted() - d_filled;
+    if (count == 0)
+        return;
+    gr_complex* fresh = &d_samples[d_filled];
+    d_reader.read(x, d_head, d_spacing / 2, static_cast<float>(d_gain), count, fresh);
+    d_head += real(count) * d_spacing / 2;
+    d_filled += count;
+    if (d_state != state::idle) {
+        limit_impulses(fresh, count);
+        return;
+    }
+    const double gain =
+        unit_gain(energy(d_samples.data(), d_filled) / (d_gain * d_gain), d_filled);
+    for (size_t i = 0; i < d_filled; ++i)
+        d_samples[i] = gr_complex(gain / d_gain * complex_d(d_samples[i]));
+    d_gain = gain;
+}
+
+void signal_follower::equalize(const gr_complex* x, size_t count, gr_complex* out)
+{
+    fill(x);
+    d_core.equalize(&d_samples[first_centre + 2 * d_core.tracker.done()], count, out);
+    if (d_core.left_in_block() > 0)
+        return;
+    finish_block();
+    const double passed = std::floor(grid().first);
+    d_position += static_cast<int64_t>(passed);
+    d_head -= passed;
+}
+
+void signal_follower::finish_block()
+{
+    const size_t symbols = d_core.lms.block_symbols();
+    d_core.measure();
+    if (is_tracking() && !keeps_lock()) {
+        d_state = state::coasting;
+        d_coasted = 0;
+    }
+    int shift = 0;
+    if (is_tracking() && d_core.tracker.block().in_range == symbols) {
+        learn();
+        shift = recentre();
+    }
+    const size_t used = 2 * symbols + shift;
+    std::copy(&d_samples[used], &d_samples[d_filled], d_samples.begin());
+    d_filled -= used;
+    d_core.tracker.start_block(false);
+
+    d_coasted += symbols;
+    if (!is_tracking() && (d_state == state::idle || d_coasted > longest_coast)) {
+        d_resting.error = d_core.error();
+        if (is_coasting())
+            start(d_resting, { grid().first, d_sps, d_gain });
+        d_core.tracker.adopt(d_resting); // or the carrier loop would wander off
+        d_state = state::idle;
+    }
+}
+
+bool signal_follower::keeps_lock()
+{
+    const symbol_tracker::summary& block = d_core.tracker.block();
+    for (const float evidence : d_core.tracker.evidence()) {
+        d_lock.add(evidence);
+        if (d_lock.has_given_up())
+            return false;
+    }
+    // At a wrong level, rings of points can settle on other rings.
+    if (!block.has_training && block.in_range == d_core.lms.block_symbols())
+        d_power += (block.power / real(block.in_range) - d_power) / 8;
+    if (d_lock.is_sure()) {
+        d_carrier_offset +=
+            (d_core.tracker.frequency() / (2 * pi) - d_carrier_offset) / 8;
+        d_clock_offset += (d_sps / d_spacing - 1 - d_clock_offset) / 8;
+    }
+    return d_power > 0.55 && d_power < 1.5 &&
+           std::isfinite(energy(d_core.lms.taps().direct));
+}
+
+void signal_follower::learn()
+{
+    symbol_tracker& tracker = d_core.tracker;
+    const double symbols = real(d_core.lms.block_symbols());
+    const double later =
+        d_clock.observe(tracker.timing_error()) + d_clock.choose(loop_memory);
+    const double error = std::clamp(d_clock.rate() / symbols, -0.01, 0.01);
+    d_spacing = d_sps * (1 + error);
+    d_head += later * d_spacing;
+    tracker.turn(later * tracker.frequency());
+
+    d_step.before(d_core.lms.taps().direct);
+    d_core.learn(d_step.step(),
+                 image_is_distinct(d_core.constellation(), tracker.frequency()));
+    d_step.after(d_core.lms.taps().direct, equalizer_core::largest_step);
+
+    const double rise = d_level.observe(tracker.gain_error()) +
+                        d_level.choose(loop_memory) + d_level.rate();
+    const auto gain = static_cast<float>(1 + std::clamp(rise, -0.3, 0.3));
+    tap_pair& taps = d_core.lms.adjust();
+    for (size_t i = 0; i < ntaps; ++i) {
+        taps.direct[i] *= gain;
+        taps.conjugate[i] *= gain;
+    }
+    follow_carrier_with_taps();
+
+    // The samples stay near unit power, so that impulses can be told from a rising
+    // signal.
+    const double regain = unit_gain(energy(d_samples.data(), d_filled), d_filled);
+    if (regain > 0.5 && regain < 2)
+        return;
+    d_gain *= regain;
+    for (gr_complex& x : d_samples)
+        x *= static_cast<float>(regain);
+    d_core.lms.scale(static_cast<float>(1 / regain), static_cast<float>(1 / regain));
+}
+
+// The taps act before the carrier is turned back, so their passband must move with it.
+void signal_follower::follow_carrier_with_taps()
+{
+    const double moved = 2 * pi * d_carrier_offset - d_taps_frequency;
+    if (std::abs(moved) < 0.01)
+        return;
+    d_taps_frequency += moved;
+    tap_pair& taps = d_core.lms.adjust();
+    for (size_t i = 0; i < ntaps; ++i) {
+        const gr_complex turn(
+            std::polar(1.0, moved / 2 * (real(i) - real(d_core.delay()))));
+        taps.direct[i] *= turn;
+        taps.conjugate[i] *= turn;
+    }
+}
+
+// The taps can follow the timing as well as the clock can, and would in time walk off
+// their end. Moving them and the samples by one place changes nothing in the output.
+int signal_follower::recentre()
+{
+    const double off = balance_of(d_core.lms.taps().direct) - d_balance;
+    if (std::abs(off) < 1.5)
+        return 0;
+    tap_pair& taps = d_core.lms.adjust();
+    for (vector_f* branch : { &taps.direct, &taps.conjugate }) {
+        (off > 0 ? branch->front() : branch->back()) = 0;
+        std::rotate(branch->begin(), off > 0 ? branch->begin() + 1 : branch->end() - 1,
+                    branch->end());
+    }
+    return off > 0 ? -1 : 1;
+}
+
+} // namespace gr::fde::detail

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/acquirer.h"
+#include "receiver/equalizer_core.h"
+#include "receiver/lock_detector.h"
+#include "receiver/step_control.h"
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief Runs an equalizer_core behind a resampler, and keeps clock, level and taps on a
+ * signal.
+ *
+ *     tracking ─ everything learns, and the lock is tested
+ *     coasting ─ the lock has gone; the clock and the taps stay, in case it was a fade
+ *     idle     ─ the nominal rate, a matched filter and a gain control
+ *
+ * Each member that reads input takes a pointer to the sample at position().
+ */
+class signal_follower
+{
+public:
+    signal_follower(double sps, vector_f constellation, size_t feedback_taps);
+
+    const resampler& reader() const { return d_reader; }
+    const equalizer_core& core() const { return d_core; }
+    symbol_tracker& tracker() { return d_core.tracker; }
+
+    //! The next symbol is grid().first samples after this one.
+    int64_t position() const { return d_position; }
+    symbol_grid grid() const;
+
+    bool is_tracking() const { return d_state == state::tracking; }
+    bool is_coasting() const { return d_state == state::coasting; }
+    bool locked() const { return is_tracking() && d_lock.locked(); }
+
+    // As they were when the lock was last beyond doubt.
+    double carrier_offset() const { return d_carrier_offset; }
+    double clock_offset() const { return d_clock_offset; }
+
+    //! Goes on from a signal whose grid counts from the sample at `position`.
+    void follow(int64_t position, const acquirer::signal& s);
+
+    //! Goes idle, and forgets the signal.
+    void rest(const solution& matched_filter);
+
+    //! How many samples after position() equalize() reads.
+    int64_t reach() const;
+
+    //! As equalizer_core::equalize().
+    void equalize(const gr_complex* x, size_t count, gr_complex* out);
+
+private:
+    enum class state { idle, coasting, tracking };
+
+    void start(const solution& s, const symbol_grid& grid);
+    size_t wanted() const;
+    void fill(const gr_complex* x);
+    void finish_block();
+    bool keeps_lock();
+    void learn();
+    void follow_carrier_with_taps();
+    int recentre();
+
+    double d_sps;
+    resampler d_reader;
+    equalizer_core d_core;
+    tracking_loop d_clock, d_level;
+    lock_detector d_lock;
+    step_control d_step;
+    solution d_resting;
+    state d_state = state::idle;
+    size_t d_coasted = 0;
+
+    vector_f d_samples; //!< two a symbol: the block, and what the taps need around it
+    size_t d_filled = 0;
+    int64_t d_position = 0;
+    double d_head; //!< where d_samples[d_filled] lies, after d_position
+    double d_spacing, d_gain = 1;
+
+    double d_power = 1;          //!< of recent symbols, over the constellation's
+    double d_taps_frequency = 0; //!< the carrier that the taps were made for
+    double d_balance = 0;        //!< where the taps' energy was centred at the start
+    double d_carrier_offset = 0, d_clock_offset = 0;
+};
+
+} // namespace gr::fde::detail

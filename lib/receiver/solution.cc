@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/solution.h"
+
+#include "filter/sequences.h"
+
+namespace gr::fde::detail {
+
+vector_d solution::filtered(const complex_d* centre, size_t count, size_t sps) const
+{
+    const size_t ntaps = taps.direct.size();
+    const column_view windows{ centre + delay - (ntaps - 1), ntaps, count, sps };
+    vector_d y =
+        transposed_product(windows, { taps.direct.rbegin(), taps.direct.rend() });
+    if (energy(taps.conjugate) > 0) {
+        const vector_d mirrored = transposed_product(
+            windows, conjugated({ taps.conjugate.rbegin(), taps.conjugate.rend() }));
+        for (size_t k = 0; k < count; ++k)
+            y[k] += std::conj(mirrored[k]);
+    }
+    return y;
+}
+
+vector_d solution::symbols(const complex_d* centre,
+                           int first,
+                           size_t count,
+                           size_t sps,
+                           const slicer& points) const
+{
+    vector_d z = filtered(centre + first * static_cast<ptrdiff_t>(sps), count, sps);
+    const vector_d turns = carrier_phasors(-frequency, -phase - first * frequency, count);
+    vector_d decisions(count);
+    for (size_t k = 0; k < count; ++k) {
+        z[k] = z[k] * turns[k] - fed_back(feedback, decisions, k);
+        decisions[k] = points.at(z[k]).nearest;
+    }
+    return z;
+}
+
+void solution::lengthen(size_t ntaps)
+{
+    const size_t before = (ntaps - 1) / 2 - (taps.direct.size() - 1) / 2;
+    for (vector_f* branch : { &taps.direct, &taps.conjugate }) {
+        branch->insert(branch->begin(), before, 0);
+        branch->resize(ntaps);
+    }
+    delay += before;
+}
+
+complex_d fed_back(const vector_f& feedback, const vector_d& decisions, size_t k)
+{
+    complex_d sum = 0;
+    for (size_t i = 0; i < std::min(feedback.size(), k); ++i)
+        sum += complex_d(feedback[i]) * decisions[k - 1 - i];
+    return sum;
+}
+
+// The taps' target is a mix of the symbol and earlier ones. What the taps cannot explain
+// of each of those is a small matrix, from which the best mix follows.
+solution fit_symbols(const fir_fit& fit,
+                     const complex_d* x,
+                     const vector_d& symbols,
+                     size_t first,
+                     const vector_d& carrier,
+                     size_t feedback_taps)
+{
+    const size_t rows = carrier.size();
+    std::vector<vector_d> targets, right_sides, explained;
+    for (size_t age = 0; age <= feedback_taps; ++age) {
+        vector_d& target = targets.emplace_back(rows);
+        for (size_t m = age - std::min(age, first); m < rows; ++m)
+            target[m] = symbols[first + m - age] * carrier[m];
+        right_sides.push_back(fit.correlate(x, rows, target.data()));
+        explained.push_back(fit.whitened(right_sides.back()));
+    }
+    const auto unexplained = [&](size_t i, size_t j) {
+        return inner(targets[j].data(), targets[i].data(), rows) -
+               inner(explained[j].data(), explained[i].data(), fit.size());
+    };
+
+    solution result;
+    const double total = energy(targets[0]);
+    double left = unexplained(0, 0).real();
+    if (feedback_taps > 0 && total > 0) {
+        normal_equations mix(feedback_taps);
+        vector_d wanted(feedback_taps);
+        for (size_t i = 0; i < feedback_taps; ++i) {
+            wanted[i] = -unexplained(i + 1, 0);
+            for (size_t j = 0; j <= i; ++j)
+                mix.at(i, j) = unexplained(i + 1, j + 1);
+        }
+        // Feedback that gains nothing would only spread wrong decisions.
+        mix.add_ridge(10 * std::abs(left) / static_cast<double>(rows) + 1e-5 * total);
+        mix.factor();
+        left -= energy(mix.whitened(wanted));
+        const vector_d weights = mix.solve(wanted);
+        result.feedback = narrow(weights);
+        for (size_t i = 0; i < feedback_taps; ++i)
+            for (size_t j = 0; j < fit.size(); ++j)
+                right_sides[0][j] += weights[i] * right_sides[i + 1][j];
+    }
+    result.taps = fit.taps_for(right_sides[0]);
+    result.error = total > 0 ? std::max(left / total, 1e-12) : 1;
+    return result;
+}
+
+vector_d carrier_phasors(double frequency, double phase, size_t count)
+{
+    vector_d phasors(count);
+    const complex_d step = std::polar(1.0, frequency);
+    complex_d next = std::polar(1.0, phase);
+    for (complex_d& z : phasors)
+        z = std::exchange(next, next * step);
+    return phasors;
+}
+
+complex_d inner(const complex_d* a, const complex_d* b, size_t n)
+{
+    complex_d sum = 0;
+    for (size_t i = 0; i < n; ++i)
+        sum += a[i] * std::conj(b[i]);
+    return sum;
+}
+
+} // namespace gr::fde::detail

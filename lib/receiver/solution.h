@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "design/fir_fit.h"
+#include "receiver/slicer.h"
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief All that turns samples into symbols, from a given symbol on:
+ *
+ *     z(k) = (taps * x)(k·sps + delay) · exp(−j·(phase + frequency·k)) − Σ
+ * feedback(i)·d(k − 1 − i)
+ *
+ * where d are the decisions.
+ */
+struct solution {
+    tap_pair taps;
+    size_t delay = 0; //!< samples from a symbol's centre to the newest one that it uses
+    double frequency = 0; //!< in radians a symbol
+    double phase = 0;
+    double error = 1; //!< the power that is left, over the symbols'
+    vector_f feedback = {};
+
+    //! The taps' output for `count` symbols, from the one at `centre`.
+    vector_d filtered(const complex_d* centre, size_t count, size_t sps) const;
+
+    //! z for `count` symbols from number `first` on; symbol 0 is at `centre`.
+    vector_d symbols(const complex_d* centre,
+                     int first,
+                     size_t count,
+                     size_t sps,
+                     const slicer&) const;
+
+    //! Puts the taps in the middle of `ntaps`.
+    void lengthen(size_t ntaps);
+};
+
+//! Σ feedback(i)·d(k − 1 − i), with zeros before d(0).
+complex_d fed_back(const vector_f& feedback, const vector_d& decisions, size_t k);
+
+/*!
+ * The taps and feedback that bring the rows of `fit` nearest to the symbols. Delay and
+ * carrier are left for the caller.
+ *
+ * \param x the oldest sample of the first row
+ * \param first the symbol of the first row
+ * \param carrier for each row, the phasor that its symbol arrives on
+ */
+solution fit_symbols(const fir_fit& fit,
+                     const complex_d* x,
+                     const vector_d& symbols,
+                     size_t first,
+                     const vector_d& carrier,
+                     size_t feedback_taps);
+
+//! exp(j·(phase + frequency·k)) for `count` values of k.
+vector_d carrier_phasors(double frequency, double phase, size_t count);
+
+//! Σ a·conj(b)
+complex_d inner(const complex_d* a, const complex_d* b, size_t n);
+
+} // namespace gr::fde::detail

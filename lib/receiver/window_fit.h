@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/carrier_search.h"
+#include "receiver/solution.h"
+#include <optional>
+
+namespace gr::fde::detail {
+
+//! What a window of samples has shown of a signal.
+struct window_finding {
+    solution start;             //!< for its first symbol
+    std::vector<double> phases; //!< the carrier as each symbol shows it, unwrapped
+    double evidence = 0;        //!< the mean that a lock_detector can expect
+    size_t first = 0;           //!< the symbol from which the signal seems to be there
+};
+
+/*!
+ * \brief Solves for taps, feedback and carrier over a window at two samples a symbol.
+ *
+ * It fits the taps to the decisions by least squares, decides again, and so on. Each
+ * symbol is judged as if it had been left out of the fit, so that a fit to noise cannot
+ * confirm itself.
+ */
+class window_fit
+{
+public:
+    static constexpr size_t least_symbols = 96;
+
+    //! \param centre of the first symbol, at unit power, with `most_taps` on either side
+    window_fit(const complex_d* centre,
+               size_t symbols,
+               size_t most_taps,
+               size_t feedback_taps,
+               const slicer& points);
+
+    //! From a filter that opens the eye a little, and a rough carrier.
+    std::optional<window_finding> blind(const solution& seed) const;
+
+    //! `seed` after the constant modulus algorithm, which needs no carrier.
+    solution sharpened(const solution& seed) const;
+
+    //! From as many known symbols as the window has, and the carrier's mean frequency.
+    std::optional<window_finding> trained(const solution& seed,
+                                          const vector_d& known) const;
+
+private:
+    struct progress;
+
+    const complex_d* oldest(const complex_d* centre) const { return centre - d_taps / 2; }
+    fir_fit factored(const complex_d* centre, bool widely_linear) const;
+    vector_d at_scale(vector_d y) const;
+    void decide(progress& p, const vector_d* known) const;
+    window_finding refine(progress& p, const vector_d* known) const;
+
+    const complex_d* d_centre;
+    size_t d_symbols, d_margin, d_taps, d_feedback_taps;
+    const slicer& d_points;
+};
+
+//! Whether the signal's image can be told from the signal, at this carrier frequency.
+inline bool image_is_distinct(const slicer& points, double frequency)
+{
+    return points.circular || std::abs(frequency) > 0.03;
+}
+
+} // namespace gr::fde::detail
