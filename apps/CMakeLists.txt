@@ -11,6 +11,8 @@ add_executable(gr_fde
   gr_fde/input.cc
   gr_fde/main.cc
   gr_fde/order.cc
+  gr_fde/receive.cc
+  gr_fde/symbols.cc
 )
 target_link_libraries(gr_fde PRIVATE gnuradio-fde fde_support Boost::program_options)
 
@@ -27,11 +29,13 @@ add_executable(gr_fde_bench
   bench/main.cc
   bench/peers.cc
   bench/race.cc
+  bench/receiver_suite.cc
   bench/report.cc
   bench/scale_suites.cc
 )
 target_link_libraries(gr_fde_bench PRIVATE gnuradio-fde Boost::program_options
-  gnuradio::gnuradio-blocks gnuradio::gnuradio-filter gnuradio::gnuradio-digital)
+  gnuradio::gnuradio-blocks gnuradio::gnuradio-filter gnuradio::gnuradio-digital
+  gnuradio::gnuradio-analog)
 fde_install_linked(gr_fde_bench ${CMAKE_INSTALL_BINDIR})
 # Both go where the folder gr_fde is not in the way, and the benchmark finds gr_fde.
 set_target_properties(gr_fde gr_fde_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY bin)

@@ -2,7 +2,7 @@
 id: fde_adaptive_equalizer
 label: FDE Adaptive Equalizer
 category: '[FDE]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: ntaps
@@ -47,6 +47,11 @@ parameters:
     dtype: bool
     default: 'False'
     hide: ${ 'none' if frozen else 'part' }
+-   id: feedback_taps
+    label: Num. Feedback Taps
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if feedback_taps else 'part' }
 
 inputs:
 -   domain: stream
@@ -62,17 +67,33 @@ outputs:
 asserts:
 - ${ 1 <= ntaps <= 1024 }
 - ${ 1 <= sps <= 64 }
-- ${ len(training) == 0 or len(training) >= ntaps }
+- ${ 0 <= feedback_taps <= 64 }
 - ${ 0 <= step <= 1 }
 
 templates:
     imports: from gnuradio import digital, fde
     make: |-
-        fde.adaptive_equalizer(${ntaps}, ${sps}, ${constellation}, ${training}, ${training_tag}, '${algorithm}', ${step}, ${widely_linear})
+        fde.adaptive_equalizer(${ntaps}, ${sps}, ${constellation}, ${training}, ${training_tag}, '${algorithm}', ${step}, ${widely_linear}, ${feedback_taps})
         self.${id}.set_frozen(${frozen})
     callbacks:
     - set_step(${step})
     - set_frozen(${frozen})
+
+cpp_templates:
+    includes: ['#include <gnuradio/fde/adaptive_equalizer.h>']
+    declarations: fde::adaptive_equalizer::sptr ${id};
+    make: |-
+        <%! from gnuradio.fde import _companion as grc %>\
+        this->${id} = fde::adaptive_equalizer::make(${ntaps}, ${sps}, ${grc.Cpp(context).constellation()}, ${grc.Cpp(context).vector('training')}, ${grc.Cpp(context).string('training_tag')}, "${algorithm}", ${step}, ${widely_linear}, ${feedback_taps});
+        this->${id}->set_frozen(${frozen});
+    callbacks:
+    - set_step(${step})
+    - set_frozen(${frozen})
+    translations:
+        'True': 'true'
+        'False': 'false'
+    link: ['gnuradio::gnuradio-fde']
+    packages: ['gnuradio-fde']
 
 documentation: |-
     Learns the channel, IQ imbalance and carrier, in the place of the Linear Equalizer.
@@ -83,10 +104,11 @@ documentation: |-
     Taps: the filter's length in input samples.
     Constellation: the ID of a Constellation Object.
     Algorithm: LMS trusts its decisions from the start; CMA starts blind.
-    Training Symbols: at least as many as Taps, or none. Each burst is solved for from these, and decoded from its first symbol.
+    Training Symbols: known symbols, or none. Each burst is solved for from these, and decoded from its first symbol.
     Training Tag: marks the sample at the centre of the first training symbol.
     Step: larger tracks faster and adds more noise. It does not depend on the input level.
     Widely Linear: also remove IQ imbalance.
     Frozen: keep the present taps.
+    Num. Feedback Taps: a few help when an echo is nearly as strong as the signal.
 
 file_format: 1

@@ -3,7 +3,6 @@
 
 #include "flowgraphs.h"
 #include "suites.h"
-#include <ctime>
 #include <gnuradio/blocks/add_blk.h>
 #include <gnuradio/blocks/conjugate_cc.h>
 #include <gnuradio/blocks/copy.h>
@@ -67,10 +66,11 @@ trial cpu_load(const wiring& contender)
         contender(*graph, throttle, blocks::null_sink::make(sizeof(gr_complex)));
         graph->start();
         std::this_thread::sleep_for(std::chrono::milliseconds(150));
-        const std::clock_t start = std::clock();
-        const double elapsed =
-            seconds([] { std::this_thread::sleep_for(std::chrono::milliseconds(400)); });
-        const double used = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+        double elapsed = 0;
+        const double used = cpu_seconds([&] {
+            elapsed = seconds(
+                [] { std::this_thread::sleep_for(std::chrono::milliseconds(400)); });
+        });
         graph->stop();
         graph->wait();
         return 100 * used / elapsed;

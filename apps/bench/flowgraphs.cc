@@ -27,6 +27,14 @@ samples output_of(const wiring& contender, const samples& x)
     return sink->data();
 }
 
+double flowgraph_cpu(const wiring& contender, const samples& x)
+{
+    const auto graph = make_top_block("load");
+    contender(*graph, blocks::vector_source_c::make(x),
+              blocks::null_sink::make(sizeof(gr_complex)));
+    return cpu_seconds([&] { graph->run(); });
+}
+
 trial flowgraph_trial(const wiring& contender, size_t count, const samples& repeated)
 {
     return [=] {

@@ -16,6 +16,9 @@ wiring single(const std::function<basic_block_sptr()>& make);
 //! The contender's whole output for `x`.
 samples output_of(const wiring& contender, const samples& x);
 
+//! The CPU seconds of a flowgraph that takes `x` through the contender to a null sink.
+double flowgraph_cpu(const wiring& contender, const samples& x);
+
 //! MS/s from a null source, or from `repeated` over and over, through head to a null
 //! sink.
 trial flowgraph_trial(const wiring& contender,

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <ctime>
 
 namespace gr::fde::bench {
 
@@ -12,6 +13,13 @@ double seconds(const std::function<void()>& work)
     work();
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start)
         .count();
+}
+
+double cpu_seconds(const std::function<void()>& work)
+{
+    const std::clock_t start = std::clock();
+    work();
+    return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
 }
 
 double median(std::vector<double> values)

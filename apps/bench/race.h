@@ -12,6 +12,9 @@ using trial = std::function<double()>;
 //! The seconds that `work` takes.
 double seconds(const std::function<void()>& work);
 
+//! The CPU time of all threads while `work` runs.
+double cpu_seconds(const std::function<void()>& work);
+
 double median(std::vector<double> values);
 
 //! A trial, in millions of samples a second, of work that returns its count of samples.

@@ -22,6 +22,7 @@ table throttled(const settings&);
 table iq_images(const settings&);
 table iq_speed(const settings&);
 table adaptive(const settings&);
+table receivers(const settings&);
 table files(const settings&);
 
 } // namespace gr::fde::bench

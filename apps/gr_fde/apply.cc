@@ -125,9 +125,7 @@ void run(const command_line& line)
     out.wait();
     interruption::check();
     writer.finish();
-    if (writer.clipped() > 0)
-        warn(text(writer.clipped(),
-                  " samples were clipped; a cf32 output would hold them"));
+    warn_of_clipping(writer);
 }
 
 } // namespace

@@ -88,6 +88,7 @@ std::string fixed(double value, int decimals);
 std::vector<gr_complex> load_fir(const std::string& path, const text_hints& hints);
 
 void apply(const arguments&);
+void receive(const arguments&);
 void estimate(const arguments&);
 void design(const arguments&);
 void info(const arguments&);

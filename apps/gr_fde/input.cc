@@ -15,8 +15,11 @@ void input::add_options(command_line& line)
     line.text_options();
 }
 
-input::input(const command_line& line, const std::string& path, const std::string& format)
-    : d_reader(path, format, line.hints()), d_info(d_reader.info())
+input::input(const command_line& line,
+             const std::string& path,
+             const std::string& format,
+             bool audio_too)
+    : d_reader(path, format, line.hints(), { audio_too }), d_info(d_reader.info())
 {
     if (line.has("sample-rate"))
         d_info.sample_rate =
@@ -64,6 +67,13 @@ void input::clear_bar()
 {
     if (std::exchange(d_has_bar, false))
         std::cerr << "\r\x1b[K";
+}
+
+void warn_of_clipping(const recording_writer& writer)
+{
+    if (writer.clipped() > 0)
+        warn(text(writer.clipped(),
+                  " samples were clipped; a cf32 output would hold them"));
 }
 
 } // namespace gr::fde::cli

@@ -16,7 +16,10 @@ public:
     //! Adds the options that say how to read one.
     static void add_options(command_line& line);
 
-    input(const command_line& line, const std::string& path, const std::string& format);
+    input(const command_line& line,
+          const std::string& path,
+          const std::string& format,
+          bool audio_too = false);
     ~input() { clear_bar(); }
     input(const input&) = delete;
     input& operator=(const input&) = delete;
@@ -41,5 +44,7 @@ private:
     bool d_has_bar = false;
     std::chrono::steady_clock::time_point d_next_drawing;
 };
+
+void warn_of_clipping(const recording_writer& writer);
 
 } // namespace gr::fde::cli

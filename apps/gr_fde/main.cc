@@ -12,6 +12,7 @@ constexpr const char* help = R"(usage: gr_fde COMMAND [ARGUMENT...]
 Commands:
   apply      filter a recording
   estimate   find coefficients from a recording
+  receive    turn a recording of a PSK or QAM signal into symbols
   design     make coefficients: iq, dispersion or inverse
   info       describe a recording or a coefficient file
   order      plan the FFT's output order for hardware
@@ -24,12 +25,10 @@ Examples:
   gr_fde_plot radio.json capture.cs8
 )";
 
-const std::map<std::string, void (*)(const arguments&)> commands{ { "apply", apply },
-                                                                  { "estimate",
-                                                                    estimate },
-                                                                  { "design", design },
-                                                                  { "info", info },
-                                                                  { "order", order } };
+const std::map<std::string, void (*)(const arguments&)> commands{
+    { "apply", apply },   { "estimate", estimate }, { "receive", receive },
+    { "design", design }, { "info", info },         { "order", order },
+};
 
 } // namespace
 

@@ -9,6 +9,13 @@ namespace gr::fde::detail {
 //! The two FIRs of a widely linear filter, newest sample first.
 struct tap_pair {
     vector_f direct, conjugate;
+
+    void scale(float factor)
+    {
+        for (vector_f* branch : { &direct, &conjugate })
+            for (gr_complex& tap : *branch)
+                tap *= factor;
+    }
 };
 
 /*!

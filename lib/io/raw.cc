@@ -36,8 +36,8 @@ private:
 
 void binary_source::expect_bytes(uint64_t bytes)
 {
-    info.length = bytes / (2 * d_type.bytes);
-    if (const uint64_t stray = bytes % (2 * d_type.bytes))
+    info.length = bytes / sample_bytes();
+    if (const uint64_t stray = bytes % sample_bytes())
         info.warnings.push_back(
             text(d_file.name(), ": ignored ", stray,
                  " stray bytes at the end, which are not a whole sample"));
@@ -45,7 +45,7 @@ void binary_source::expect_bytes(uint64_t bytes)
 
 size_t binary_source::read_some(gr_complex* samples, size_t n)
 {
-    const size_t size = 2 * d_type.bytes;
+    const size_t size = sample_bytes();
     while (d_left < size) {
         const auto run = next_run();
         if (!run)
@@ -56,8 +56,11 @@ size_t binary_source::read_some(gr_complex* samples, size_t n)
     d_bytes.resize(d_type.is_native() ? 0 : wanted);
     const size_t got = d_file.read(
         d_type.is_native() ? static_cast<void*>(samples) : d_bytes.data(), wanted);
+    auto* values = reinterpret_cast<float*>(samples);
     if (!d_type.is_native())
-        d_type.decode(d_bytes.data(), got / size * 2, reinterpret_cast<float*>(samples));
+        d_type.decode(d_bytes.data(), got / d_type.bytes, values);
+    for (size_t i = info.is_audio ? got / size : 0; i-- > 0;)
+        samples[i] = values[i];
     d_left -= got;
     d_read += got;
     if (got < wanted) {

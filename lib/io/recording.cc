@@ -25,8 +25,10 @@ void refuse_archive(const std::string& path)
                      "the .sigmf-meta file");
 }
 
-source_ptr
-open_source(const std::string& path, const std::string& format, const text_hints& hints)
+source_ptr open_source(const std::string& path,
+                       const std::string& format,
+                       const text_hints& hints,
+                       const reading_options& options)
 {
     refuse_archive(path);
     const std::string kind = format.empty() ? extension_of(path) : format;
@@ -35,7 +37,7 @@ open_source(const std::string& path, const std::string& format, const text_hints
     if (kind == "csv")
         return open_csv(path, hints);
     if (kind == "wav")
-        return open_wav(path);
+        return open_wav(path, options.audio);
     if (!format.empty())
         refuse("the format '", format, "' is none of ", raw_names, ", wav and csv");
     if (is_sigmf(kind))
@@ -48,8 +50,9 @@ open_source(const std::string& path, const std::string& format, const text_hints
 
 recording_reader::recording_reader(const std::string& path,
                                    const std::string& format,
-                                   const text_hints& hints)
-    : d_source(open_source(path, lower_case(format), hints))
+                                   const text_hints& hints,
+                                   const reading_options& options)
+    : d_source(open_source(path, lower_case(format), hints, options))
 {
     recording_info& info = d_source->info;
     if (info.files.empty())

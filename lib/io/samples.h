@@ -46,6 +46,8 @@ protected:
     //! Sets the length from the bytes in all runs, and warns of any that are left over.
     void expect_bytes(uint64_t bytes);
 
+    size_t sample_bytes() const { return (info.is_audio ? 1 : 2) * d_type.bytes; }
+
     input_file d_file;
     sample_type d_type{};
 
@@ -81,7 +83,7 @@ using sink_ptr = std::unique_ptr<sample_sink>;
 
 source_ptr open_raw(const std::string& path, const std::string& type_name);
 source_ptr open_sigmf(const std::string& path);
-source_ptr open_wav(const std::string& path);
+source_ptr open_wav(const std::string& path, bool audio_too);
 source_ptr open_csv(const std::string& path, const text_hints& hints);
 
 sink_ptr create_sigmf(const std::string& path,

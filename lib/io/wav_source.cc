@@ -13,7 +13,8 @@ constexpr uint64_t unknown_size = 0xffffffff;
 class wav_source : public binary_source
 {
 public:
-    explicit wav_source(const std::string& path) : binary_source(path)
+    wav_source(const std::string& path, bool audio_too)
+        : binary_source(path), d_audio_too(audio_too)
     {
         if (!d_file.size())
             d_file.reject("WAV cannot be read from a pipe; use a raw format");
@@ -29,7 +30,7 @@ public:
 
         uint64_t bytes = 0;
         while (const auto run = next_run()) {
-            if (bytes % (2 * d_type.bytes) != 0)
+            if (bytes % sample_bytes() != 0)
                 d_file.reject("a data chunk before byte ", d_next - *run,
                               " ends within a sample");
             bytes += *run;
@@ -94,14 +95,16 @@ private:
         const bool extensible = field(0, 2) == 0xfffe && format.size() >= 26;
         const uint64_t coding = field(extensible ? 24 : 0, 2),
                        bytes = (field(14, 2) + 7) / 8;
-        if (field(2, 2) != 2)
+        info.is_audio = d_audio_too && field(2, 2) == 1;
+        if (field(2, 2) != 2 && !info.is_audio)
             d_file.reject("it has ", field(2, 2),
-                          " channels; a recording needs two, I and Q");
+                          " channels; a recording needs two, I and Q",
+                          field(2, 2) == 1 ? ". Only gr_fde receive takes audio" : "");
         if (!(coding == 1 && bytes >= 1 && bytes <= 4) &&
             !(coding == 3 && (bytes == 4 || bytes == 8)))
             d_file.reject("its coding is ", coding, " with ", field(14, 2),
                           " bits; only plain integers and floats can be read");
-        if (field(12, 2) != 2 * bytes)
+        if (field(12, 2) != field(2, 2) * bytes)
             d_file.reject("its frames of ", field(12, 2), " bytes do not match its ",
                           field(14, 2), " bits");
         const std::string name =
@@ -117,14 +120,15 @@ private:
 
     uint64_t d_next = 12, d_end, d_riff_end;
     std::optional<uint64_t> d_long_size;
+    bool d_audio_too;
     bool d_has_data = false;
 };
 
 } // namespace
 
-source_ptr open_wav(const std::string& path)
+source_ptr open_wav(const std::string& path, bool audio_too)
 {
-    return std::make_unique<wav_source>(path);
+    return std::make_unique<wav_source>(path, audio_too);
 }
 
 } // namespace gr::fde::detail

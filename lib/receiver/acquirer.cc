@@ -93,9 +93,11 @@ std::optional<acquirer::signal> acquirer::fit_blind(const gr_complex* x,
     const excerpt e = read(x, grid, symbols);
     const window_fit fit(e.centre(), symbols, ntaps, d_feedback_taps, d_points);
     std::optional<window_finding> best = fit.blind(seed);
-    if (!best || best->start.error * d_points.power > 0.03 * d_points.spacing) {
+    if (!best || (!best->is_repetitive &&
+                  best->start.error * d_points.power > 0.03 * d_points.spacing)) {
         auto other = fit.blind(fit.sharpened(seed));
-        if (other && (!best || other->start.error < 0.9 * best->start.error))
+        if (other && !other->is_repetitive &&
+            (!best || other->start.error < 0.9 * best->start.error))
             best = std::move(other);
     }
     return best ? std::optional(signal{ grid, *best }) : std::nullopt;

@@ -34,6 +34,7 @@ void clock_search::multiply_edges(const gr_complex* x, size_t frames)
         d_products[pair].assign(ceil_div(frames, pooled), 0);
         d_chance[pair] = d_power[pair] = 1e-30;
     }
+    constexpr double leakage = 3e-3; // from other bands into a bin, at unit power
     std::array<gr_complex, frame> shaped;
     for (size_t m = 0; m < frames; ++m) {
         for (size_t i = 0; i < frame; ++i)
@@ -44,7 +45,7 @@ void clock_search::multiply_edges(const gr_complex* x, size_t frames)
             const gr_complex product =
                 times(d_frame[k], std::conj(d_frame[k + frame / 2]));
             d_products[pair][m / pooled] += product;
-            d_chance[pair] += std::norm(product);
+            d_chance[pair] += std::norm(product) + leakage * leakage;
             d_power[pair] += std::sqrt(std::norm(product));
         }
     }

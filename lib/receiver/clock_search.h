@@ -25,6 +25,7 @@ public:
 
     explicit clock_search(size_t most_symbols);
 
+    //! \param x at unit power
     std::optional<finding> find(const gr_complex* x, size_t symbols);
 
 private:

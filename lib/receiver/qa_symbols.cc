@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "qa/reference.h"
+#include "receiver/receiver_stream.h"
 #include "receiver/symbol_stream.h"
 
 namespace gr::fde::qa {
@@ -8,14 +9,16 @@ class qa_symbols : public CppUnit::TestFixture
 {
     CPPUNIT_TEST_SUITE(qa_symbols);
     CPPUNIT_TEST(symbols_do_not_depend_on_the_calls);
+    CPPUNIT_TEST(the_receiver_takes_any_calls_marks_and_ends);
     CPPUNIT_TEST_SUITE_END();
 
-    static vector_f symbols_of(const adaptive_options& options,
+    template <class Stream = symbol_stream, class Options>
+    static vector_f symbols_of(const Options& options,
                                const vector_f& x,
                                const std::vector<size_t>& marks,
                                const std::function<size_t()>& call)
     {
-        symbol_stream stream(options);
+        Stream stream(options);
         vector_f y(x.size() + marks.size());
         size_t made = 0;
         for (size_t at = 0; at < x.size() || stream.has_symbols();) {
@@ -56,6 +59,35 @@ class qa_symbols : public CppUnit::TestFixture
                 widen(whole),
                 symbols_of(options, x, marks, [&] { return 1 + random.any_scale(300); }),
                 "small calls", 1e-5);
+        }
+    }
+
+    void the_receiver_takes_any_calls_marks_and_ends()
+    {
+        dice random(3);
+        const vector_f points{ 1, -1 };
+        for (const double sps : { 2.0, 3.3, 63.9, 2.01, 7.0 }) {
+            vector_f sent(random.between(1200, 2000));
+            for (gr_complex& symbol : sent)
+                symbol = points[random.between(0, 1)];
+            // Half-sine pulses, 4000 ppm slow.
+            vector_f x = random.noise(
+                static_cast<size_t>((real(sent.size()) - 0.6) * sps * 1.004));
+            for (size_t n = 0; n < x.size(); ++n) {
+                const double t = real(n) / sps / 1.004, k = std::round(t);
+                x[n] = 0.01f * x[n] +
+                       sent[static_cast<size_t>(k)] *
+                           gr_complex(std::cos(pi * (t - k)) * phasor(0.05 * t));
+            }
+            const receiver_options options{ sps, points,
+                                            slice(sent, 0, 10 + random.any_scale(300)),
+                                            random.between(0, 2) };
+            const vector_f y =
+                symbols_of<receiver_stream>(options, x, { 0, x.size() / 2, x.size() - 1 },
+                                            [&] { return 1 + random.any_scale(3000); });
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(real(sent.size()), real(y.size()), 1);
+            expect_close(widen(slice(sent, 0, 1100)), slice(y, 0, 1100),
+                         text("sps ", sps), 0.4);
         }
     }
 };

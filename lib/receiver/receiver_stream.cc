@@ -8,6 +8,7 @@ namespace gr::fde::detail {
 namespace {
 
 constexpr size_t around = 128; // symbols that hold a block and the acquirer's margin
+constexpr size_t second_look = 2048;
 
 } // namespace
 
@@ -46,6 +47,7 @@ void receiver_stream::restart()
 {
     d_follower.rest(d_acquirer.matched_filter(0));
     d_schedule.restart(d_symbols);
+    d_rough.reset();
 }
 
 size_t receiver_stream::symbols_before(int64_t position, double short_by) const
@@ -78,13 +80,14 @@ bool receiver_stream::is_ready() const
     if (next == task::train)
         return d_queue.reaches(*d_queue.next_mark() + samples_for(d_training_window));
     const int64_t ahead = next == task::search ? std::lrint(d_follower.grid().first) +
-                                                     samples_for(d_schedule.symbols())
+                                                     samples_for(search_window())
                                                : d_follower.reach();
     return d_queue.reaches(d_follower.position() + ahead) && has_symbols();
 }
 
 bool receiver_stream::train()
 {
+    d_rough.reset();
     const int64_t mark = *d_queue.next_mark();
     const auto count = std::min(
         d_training.size(),
@@ -118,16 +121,29 @@ bool receiver_stream::train()
     return true;
 }
 
+size_t receiver_stream::search_window() const
+{
+    return d_rough ? second_look : d_schedule.symbols();
+}
+
 bool receiver_stream::search()
 {
     const int64_t position = d_follower.position();
     const gr_complex* x = d_queue.at(position);
     const symbol_grid grid = d_follower.grid();
+    const slicer& points = d_follower.core().constellation();
     const size_t window =
-        symbols_from(position + std::lrint(grid.first), d_schedule.symbols());
+        symbols_from(position + std::lrint(grid.first), search_window());
     acquirer::outcome seen = d_acquirer.blind(x, grid.first, window);
-    if (!seen.signal || seen.signal->found.first > search_schedule::early_start) {
+    if (auto rough = std::exchange(d_rough, std::nullopt)) {
+        if (!seen.signal || seen.signal->found.start.error > rough->found.start.error)
+            seen.signal = std::move(rough);
+    } else if (!seen.signal || seen.signal->found.first > search_schedule::early_start) {
         d_schedule.failed(d_symbols, seen, window);
+        return false;
+    } else if (window < second_look &&
+               seen.signal->found.start.error * points.power > 0.07 * points.spacing) {
+        d_rough = std::move(seen.signal);
         return false;
     }
     if (d_follower.is_coasting()) { // if it is the same signal, it must not slip
@@ -136,7 +152,7 @@ bool receiver_stream::search()
         d_acquirer.align(
             *seen.signal, x,
             core.current().symbols(d_acquirer.read(x, grid, compared).centre(), 0,
-                                   compared, 2, core.constellation()));
+                                   compared, 2, points));
     }
     d_follower.follow(position, *seen.signal);
     return true;

@@ -53,6 +53,7 @@ private:
     size_t symbols_from(int64_t position, size_t wanted) const;
 
     bool train();
+    size_t search_window() const;
     bool search();
 
     double d_sps;
@@ -62,8 +63,9 @@ private:
     acquirer d_acquirer;
     sample_queue d_queue;
     search_schedule d_schedule;
-    int64_t d_symbols = 0;               //!< that have come out
-    std::optional<int64_t> d_trained_at; //!< the mark of the next symbol
+    std::optional<acquirer::signal> d_rough; //!< found, but worth a look at more symbols
+    int64_t d_symbols = 0;                   //!< that have come out
+    std::optional<int64_t> d_trained_at;     //!< the mark of the next symbol
     bool d_said_locked = false;
 };
 

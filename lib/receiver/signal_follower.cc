@@ -60,6 +60,7 @@ void signal_follower::follow(int64_t position, const acquirer::signal& s)
     d_lock.restart(s.found.evidence, s.proven);
     d_state = state::tracking;
     d_power = 1;
+    d_usual_error = s.found.start.error;
     d_taps_frequency = s.found.start.frequency;
     d_balance = balance_of(s.found.start.taps.direct);
     d_carrier_offset = d_core.tracker.frequency() / (2 * pi);
@@ -148,8 +149,14 @@ void signal_follower::finish_block()
 bool signal_follower::keeps_lock()
 {
     const symbol_tracker::summary& block = d_core.tracker.block();
+    // The carrier loop can turn narrow noise into one symbol, but not a steady one.
+    d_repeats = d_core.tracker.is_repetitive();
+    const bool is_wandering =
+        d_repeats && block.error > (3 * d_usual_error + 0.01) * real(block.in_range);
+    if (!d_repeats && block.in_range > 0)
+        d_usual_error += (block.error / real(block.in_range) - d_usual_error) / 32;
     for (const float evidence : d_core.tracker.evidence()) {
-        d_lock.add(evidence);
+        d_lock.add(is_wandering ? 0 : evidence);
         if (d_lock.has_given_up())
             return false;
     }
@@ -161,7 +168,7 @@ bool signal_follower::keeps_lock()
             (d_core.tracker.frequency() / (2 * pi) - d_carrier_offset) / 8;
         d_clock_offset += (d_sps / d_spacing - 1 - d_clock_offset) / 8;
     }
-    return d_power > 0.55 && d_power < 1.5 &&
+    return d_power > 0.55 && d_power < 1.5 && !is_one_rail(d_core.lms.taps()) &&
            std::isfinite(energy(d_core.lms.taps().direct));
 }
 
@@ -176,19 +183,18 @@ void signal_follower::learn()
     d_head += later * d_spacing;
     tracker.turn(later * tracker.frequency());
 
-    d_step.before(d_core.lms.taps().direct);
-    d_core.learn(d_step.step(),
-                 image_is_distinct(d_core.constellation(), tracker.frequency()));
-    d_step.after(d_core.lms.taps().direct, equalizer_core::largest_step);
+    // BPSK is its own image, unless the carrier turns well within the taps' memory.
+    const bool image_is_distinct =
+        std::abs(d_carrier_offset) * symbols > std::max(d_step.step(), 0.03);
+    if (!d_repeats) {
+        d_step.before(d_core.lms.taps().direct);
+        d_core.learn(d_step.step(), d_core.constellation().circular || image_is_distinct);
+        d_step.after(d_core.lms.taps().direct, equalizer_core::largest_step);
+    }
 
     const double rise = d_level.observe(tracker.gain_error()) +
                         d_level.choose(loop_memory) + d_level.rate();
-    const auto gain = static_cast<float>(1 + std::clamp(rise, -0.3, 0.3));
-    tap_pair& taps = d_core.lms.adjust();
-    for (size_t i = 0; i < ntaps; ++i) {
-        taps.direct[i] *= gain;
-        taps.conjugate[i] *= gain;
-    }
+    d_core.lms.adjust().scale(static_cast<float>(1 + std::clamp(rise, -0.3, 0.3)));
     follow_carrier_with_taps();
 
     // The samples stay near unit power, so that impulses can be told from a rising

@@ -79,7 +79,9 @@ private:
     double d_head; //!< where d_samples[d_filled] lies, after d_position
     double d_spacing, d_gain = 1;
 
-    double d_power = 1;          //!< of recent symbols, over the constellation's
+    double d_power = 1; //!< of recent symbols, over the constellation's
+    double d_usual_error = 0;
+    bool d_repeats = false;      //!< whether the last block was an idle pattern
     double d_taps_frequency = 0; //!< the carrier that the taps were made for
     double d_balance = 0;        //!< where the taps' energy was centred at the start
     double d_carrier_offset = 0, d_clock_offset = 0;

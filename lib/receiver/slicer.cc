@@ -76,23 +76,13 @@ void slicer::fill_cells()
         for (int x = 0; x < side; ++x)
             d_cells.push_back({ search({ centre(x), centre(y) }), 0 });
 
-    // The mean error around circles that are a quarter of a cell apart.
-    constexpr int angles = 251;
-    std::vector<float> around(3 * side + 1);
-    for (int i = 0; i < angles; ++i) {
-        const gr_complex step(phasor(static_cast<double>(i) / angles) / (4.0 * d_scale));
-        for (size_t ring = 0; ring < around.size(); ++ring) {
-            const gr_complex z = static_cast<float>(ring) * step;
-            around[ring] += std::norm(z - at(z).nearest) / angles;
-        }
-    }
+    const gr_complex halfway(phasor(0.5 / symmetry));
+    const auto error_at = [this](gr_complex z) { return std::norm(z - at(z).nearest); };
     for (int i = 0; i < side * side; ++i) {
         const gr_complex z(centre(i % side), centre(i / side));
         // What lies beyond the table is crowded into its edge, and must not count.
         if (std::abs(z) * d_scale < d_middle - 1)
-            d_cells[i].score = (around[std::lround(4 * d_scale * std::abs(z))] -
-                                std::norm(z - d_cells[i].nearest)) /
-                               spacing;
+            d_cells[i].score = (error_at(z * halfway) - error_at(z)) / spacing;
     }
 }
 

@@ -17,7 +17,8 @@ class slicer
 public:
     struct cell {
         gr_complex nearest;
-        //! How much nearer a point is than at other angles. Its mean over a circle is 0.
+        //! How much nearer a point is than after a turn half way to the next symmetry.
+        //! Its mean is 0 over a circle, and over any constellation of twice the symmetry.
         float score;
     };
 

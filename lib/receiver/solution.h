@@ -54,6 +54,33 @@ solution fit_symbols(const fir_fit& fit,
                      const vector_d& carrier,
                      size_t feedback_taps);
 
+/*!
+ * Whether 48 or more decisions follow from their neighbours, or repeat within 16 symbols,
+ * as preambles and idle patterns do. Such a signal is a few tones, and taps that were
+ * fitted to it would pass nothing else.
+ */
+template <class Symbol>
+bool is_repetitive(const Symbol* decisions, size_t n)
+{
+    gr_complex likeness = 0;
+    float power = 0;
+    for (size_t k = 1; k < n; ++k) {
+        likeness +=
+            times(gr_complex(decisions[k]), std::conj(gr_complex(decisions[k - 1])));
+        power += std::norm(gr_complex(decisions[k]));
+    }
+    if (std::norm(likeness) > 0.25f * power * power)
+        return true;
+    for (size_t period = 9; period <= 16; ++period) { // shorter ones divide these
+        size_t changes = 0;
+        for (size_t k = period; k < n && 5 * changes <= n - period; ++k)
+            changes += decisions[k] != decisions[k - period];
+        if (5 * changes <= n - period)
+            return true;
+    }
+    return false;
+}
+
 //! exp(j·(phase + frequency·k)) for `count` values of k.
 vector_d carrier_phasors(double frequency, double phase, size_t count);
 

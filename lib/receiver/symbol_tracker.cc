@@ -222,7 +222,7 @@ void symbol_tracker::finish_group()
         for (size_t i = 0; i < group; ++i)
             squares[i] = d_scores[i] * d_scores[i];
         d_evidence.push_back(in_range ? sum(d_scores) / std::sqrt(sum(squares) + 1e-9f)
-                                      : 0);
+                                      : -1);
     }
     if (is_news && miss > 0.25f * group * d_slicer.false_phase_error)
         d_phase -=

@@ -74,8 +74,14 @@ public:
 
     // These are known with the agile loop only.
 
-    //! For a lock_detector, from each of the block's groups that had no training.
+    //! For a lock_detector, from each of the block's groups that had no training. A
+    //! level that is not credible counts against.
     const std::vector<float>& evidence() const { return d_evidence; }
+
+    bool is_repetitive() const
+    {
+        return detail::is_repetitive(&d_decisions[d_feedback.size()], d_done);
+    }
 
     //! How many symbols too early the finished block was sampled.
     float timing_error() const;

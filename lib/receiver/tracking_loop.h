@@ -8,10 +8,11 @@
 namespace gr::fde::detail {
 
 /*!
- * \brief A second-order loop that picks its own gains.
+ * \brief A phase-locked loop that picks its own gains.
  *
- * Sixteen loops follow the same measurements: eight widths, each with a quick and a slow
- * integrator. The one whose predictions have lately been best leads. Noise favours the
+ * Sixteen loops follow the same measurements. There are eight widths, each as a heavily
+ * damped loop of second order, which suits phase noise, and as one of third order, which
+ * suits Doppler. The one whose predictions have lately been best leads. Noise favours the
  * narrow ones and drift the wide ones, so neither has to be modelled.
  */
 class tracking_loop
@@ -27,7 +28,8 @@ public:
             const int width = i / 2;
             d_gain[i] =
                 widest * std::pow(narrowest / widest, static_cast<float>(width) / 7);
-            d_rate_gain[i] = d_gain[i] * d_gain[i] / (i % 2 == 0 ? 3.0f : 40.0f);
+            d_rate_gain[i] = d_gain[i] * d_gain[i] / (i % 2 == 0 ? 3.0f : 30.0f);
+            d_slope_gain[i] = i % 2 == 0 ? d_gain[i] * d_rate_gain[i] / 9 : 0;
         }
     }
 
@@ -35,8 +37,8 @@ public:
     void restart(double rate)
     {
         d_rate = rate;
-        d_leader = 6;
-        d_offset = d_excess_rate = d_cost = {};
+        d_leader = 7;
+        d_offset = d_excess_rate = d_slope = d_cost = {};
     }
 
     //! How far the quantity moves from one measurement to the next.
@@ -46,13 +48,15 @@ public:
     //! on.
     float observe(float error)
     {
-        const float jump = d_gain[d_leader] * error, push = d_rate_gain[d_leader] * error;
+        const float jump = d_gain[d_leader] * error,
+                    push = d_rate_gain[d_leader] * error + d_slope[d_leader];
         d_rate += push;
 #pragma GCC unroll 4 // unrolled in full, it would no longer be vectorised
         for (int i = 0; i < count; ++i) {
             const float own = error - d_offset[i];
             d_cost[i] += own * own;
-            d_excess_rate[i] += d_rate_gain[i] * own - push;
+            d_excess_rate[i] += d_rate_gain[i] * own + d_slope[i] - push;
+            d_slope[i] += d_slope_gain[i] * own;
             d_offset[i] += d_excess_rate[i] + (d_gain[i] * own - jump);
         }
         return jump;
@@ -71,6 +75,7 @@ public:
             const bool near = std::abs(d_offset[i] - jump) < d_astray;
             d_offset[i] = near ? d_offset[i] - jump : 0;
             d_excess_rate[i] = near ? d_excess_rate[i] - push : 0;
+            d_slope[i] = near ? d_slope[i] : 0;
             d_cost[i] =
                 keep * std::min(d_cost[i], most); // so that a jolt is soon forgotten
         }
@@ -90,7 +95,8 @@ private:
     static constexpr int count = 16;
     using values = std::array<float, count>;
 
-    values d_gain{}, d_rate_gain{}, d_cost{};
+    values d_gain{}, d_rate_gain{}, d_slope_gain{};
+    values d_cost{}, d_slope{};
     values d_offset{}, d_excess_rate{}; //!< against the leader's
     double d_rate = 0;
     float d_astray;

@@ -147,7 +147,11 @@ turn_to_training(const training_run& run, solution present, const slicer& points
     if (!(miss < std::min(2.5 * present.error * points.power + 0.03 * points.spacing,
                           0.8 * points.power)))
         return std::nullopt;
-    present.phase += std::arg(match);
+    // The carrier loop knows the phase better than a few symbols do, but for the
+    // symmetry.
+    const double angle = std::arg(match), whole = points.nearest_symmetry(angle);
+    present.phase +=
+        std::pow(angle - whole, 2) < 8 * present.error / real(n) ? whole : angle;
     return present;
 }
 

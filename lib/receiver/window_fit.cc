@@ -8,6 +8,42 @@
 
 namespace gr::fde::detail {
 
+namespace {
+
+//! The symbols, without the stretches whose decisions are repetitive.
+vector_d varied_part(const vector_d& symbols, const vector_d& decisions)
+{
+    constexpr size_t piece = 48;
+    vector_d varied;
+    for (size_t k = 0; k + piece <= decisions.size(); k += piece)
+        if (!is_repetitive(&decisions[k], piece))
+            varied.insert(varied.end(), &symbols[k], &symbols[k] + piece);
+    return varied;
+}
+
+complex_d likeness(const vector_d& z, size_t lag)
+{
+    return inner(&z[lag], z.data(), z.size() - lag) / energy(z);
+}
+
+//! How many of the first steps lead furthest down.
+size_t lowest_point(std::vector<double> steps)
+{
+    steps.insert(steps.begin(), 0);
+    std::partial_sum(steps.begin(), steps.end(), steps.begin());
+    return std::min_element(steps.begin(), steps.end()) - steps.begin();
+}
+
+//! Whether a carrier turns enough for an image to be told from BPSK.
+bool spins(const vector_d& phasors)
+{
+    const complex_d square =
+        std::inner_product(phasors.begin(), phasors.end(), phasors.begin(), complex_d());
+    return std::abs(square) < 0.15 * real(phasors.size());
+}
+
+} // namespace
+
 struct window_fit::progress {
     solution fit;
     vector_d y; //!< the taps' output
@@ -31,22 +67,33 @@ window_fit::window_fit(const complex_d* centre,
 {
 }
 
-fir_fit window_fit::factored(const complex_d* centre, bool widely_linear) const
+// The ridge keeps the error out of the empty bands, where LMS would be slow to mend it.
+fir_fit
+window_fit::factored(const complex_d* centre, bool widely_linear, double error) const
 {
     fir_fit fit(d_taps, 2, widely_linear);
     fit.add_rows(oldest(centre), d_symbols);
-    fit.add_ridge(0.1 + 1e-5 * real(d_symbols));
-    fit.add_ridge(3, d_taps);
+    fit.add_ridge(std::clamp(200 * error, 0.01, 0.01 * real(d_symbols)));
+    fit.add_ridge(std::clamp(1000 * error, 0.1, 50.0), d_taps);
     fit.factor();
     return fit;
 }
 
-vector_d window_fit::at_scale(vector_d y) const
+double window_fit::gain_for(const vector_d& y) const
 {
-    const double gain = std::sqrt(d_points.power * real(y.size()) / (energy(y) + 1e-200));
-    for (complex_d& z : y)
+    return std::sqrt(d_points.power * real(y.size()) / (energy(y) + 1e-200));
+}
+
+window_fit::progress window_fit::begin(const solution& seed) const
+{
+    progress p{ { seed.taps, seed.delay },
+                seed.filtered(d_centre, d_symbols, 2),
+                { seed.frequency, vector_d(d_symbols) } };
+    const double gain = gain_for(p.y);
+    for (complex_d& z : p.y)
         z *= gain;
-    return y;
+    p.fit.taps.scale(static_cast<float>(gain));
+    return p;
 }
 
 // The super-exponential step, with 2 for `damping`, leaps to CMA's resting place.
@@ -61,12 +108,13 @@ solution window_fit::sharpened(const solution& seed) const
         z -= image * std::conj(z);
 
     const complex_d* centre = &x[d_margin];
-    const fir_fit fit = factored(centre, false);
+    const fir_fit fit = factored(centre, false, 0.02);
     solution result = seed;
     for (int round = 0; round < 12; ++round) {
-        vector_d y = at_scale(result.filtered(centre, d_symbols, 2));
+        vector_d y = result.filtered(centre, d_symbols, 2);
+        const double gain = gain_for(y);
         for (complex_d& z : y)
-            z *= damping - std::min(std::norm(z) / d_points.power, 4.0);
+            z *= gain * (damping - std::min(std::norm(gain * z) / d_points.power, 4.0));
         result.taps = fit.taps_for(fit.correlate(oldest(centre), d_symbols, y.data()));
         result.delay = d_taps / 2;
     }
@@ -98,18 +146,18 @@ void window_fit::decide(progress& p, const vector_d* known) const
 
 window_finding window_fit::refine(progress& p, const vector_d* known) const
 {
-    std::map<bool, fir_fit> fits; // by whether they are widely linear
     decide(p, known);
-    for (int round = 0; round < 14; ++round) {
+    const size_t varied = varied_part(p.z, p.decisions).size();
+    const bool can_fit = 2 * varied > d_symbols || varied > 256;
+    if (!can_fit)
+        decide(p, known);
+    for (int round = 0; round < 14 && can_fit; ++round) {
         // A conjugate branch doubles the unknowns, which pays only if there is little
         // noise.
-        const bool widely_linear = p.error < 0.05 && d_symbols >= 8 * d_taps &&
-                                   image_is_distinct(d_points, p.carrier.frequency) &&
-                                   (std::abs(p.carrier.frequency) > 0.03 ||
-                                    !is_one_dimensional(narrow(p.decisions)));
-        if (fits.count(widely_linear) == 0)
-            fits.emplace(widely_linear, factored(d_centre, widely_linear));
-        const fir_fit& fit = fits.at(widely_linear);
+        const bool widely_linear =
+            p.error < 0.05 && d_symbols >= 8 * d_taps &&
+            (spins(p.carrier.phasors) || !is_one_dimensional(narrow(p.decisions)));
+        const fir_fit fit = factored(d_centre, widely_linear, p.error);
         p.fit = fit_symbols(fit, oldest(d_centre), p.decisions, 0, p.carrier.phasors,
                             d_feedback_taps);
         p.fit.delay = d_taps / 2;
@@ -125,6 +173,7 @@ window_finding window_fit::refine(progress& p, const vector_d* known) const
     }
 
     window_finding found{ p.fit, {} };
+    found.is_repetitive = !can_fit;
     found.start.lengthen(d_margin);
     found.start.error = p.error;
     found.start.frequency = p.carrier.frequency;
@@ -145,22 +194,52 @@ window_finding window_fit::refine(progress& p, const vector_d* known) const
     }
     found.evidence = sum / std::sqrt(squares * real(d_symbols) / symbol_tracker::group);
 
-    double behind = 0, least = 0;
+    // A signal starts where its scores rise, and where its errors fall if they are small.
+    std::vector<double> scores(d_symbols), misses(d_symbols);
+    double least_miss = INFINITY;
     for (size_t k = 0; k < d_symbols; ++k) {
-        behind += d_points.at(p.z[k]).score - sum / real(2 * d_symbols);
-        if (behind < least) {
-            least = behind;
-            found.first = k + 1;
-        }
+        scores[k] = d_points.at(p.z[k]).score - sum / real(2 * d_symbols);
+        misses[k] = std::norm(p.z[k] - p.decisions[k]);
+        if (k % 64 == 63)
+            least_miss = std::min(
+                least_miss, std::accumulate(&misses[k - 63], &misses[k] + 1, 0.0) / 64);
     }
+    const double too_far = std::max(3 * least_miss, 0.08 * d_points.spacing);
+    for (double& miss : misses)
+        miss = std::max(too_far - miss, -2 * too_far);
+    found.first = std::max(lowest_point(scores), lowest_point(misses));
     return found;
 }
 
 std::optional<window_finding> window_fit::blind(const solution& seed) const
 {
-    progress p{ {}, at_scale(seed.filtered(d_centre, d_symbols, 2)), {} };
+    progress p = begin(seed);
     p.carrier = find_carrier(p.y, d_points, seed.frequency);
     window_finding found = refine(p, nullptr);
+
+    return is_credible(p, found) ? std::optional(found) : std::nullopt;
+}
+
+bool window_fit::is_credible(const progress& p, const window_finding& found) const
+{
+    const double n = real(d_symbols);
+    const double deviations = found.evidence * std::sqrt(n / symbol_tracker::group);
+    // The search over carriers and decisions takes noise up to about 9.
+    if (deviations < (found.evidence > 2.8 ? 8.5 : 11.5) ||
+        is_one_rail(found.start.taps) || energy(p.y) < 0.5 * energy(p.z))
+        return false;
+
+    // A carrier path can follow anything whose values are like their neighbours.
+    const vector_d varied = varied_part(p.z, p.decisions);
+    double alike = 0;
+    for (size_t lag = 1; lag <= 4 && !varied.empty(); ++lag)
+        alike += std::norm(likeness(varied, lag));
+    const bool is_data =
+        3 * varied.size() > d_symbols && alike < 0.02 + 16 / real(varied.size());
+    const bool is_idle_bpsk =
+        !d_points.circular && p.error < 0.15 && likeness(p.z, 1).real() < 0.6;
+    if (!is_data && !is_idle_bpsk)
+        return false;
 
     // A simpler modulation, or a pair of tones, can sit on some of the points.
     std::map<std::pair<double, double>, double> counts;
@@ -168,21 +247,14 @@ std::optional<window_finding> window_fit::blind(const solution& seed) const
         ++counts[{ s.real(), s.imag() }];
     double same = 0;
     for (const auto& [point, count] : counts)
-        same += count * (count - 1) / real(d_symbols * (d_symbols - 1));
-    const double deviations =
-        found.evidence * std::sqrt(real(d_symbols) / symbol_tracker::group);
-    if (deviations < 7 || same * real(d_points.points.size()) > 1.7 ||
-        energy(p.y) < 0.5 * energy(p.z))
-        return std::nullopt;
-    return found;
+        same += count * (count - 1) / (n * (n - 1));
+    return same * real(d_points.points.size()) < 1.7;
 }
 
 std::optional<window_finding> window_fit::trained(const solution& seed,
                                                   const vector_d& known) const
 {
-    progress p{ {},
-                at_scale(seed.filtered(d_centre, d_symbols, 2)),
-                { seed.frequency, vector_d(d_symbols) } };
+    progress p = begin(seed);
     window_finding found = refine(p, &known);
     const double total =
         energy(known.data(), d_symbols) / (d_points.power * real(d_symbols));

@@ -12,6 +12,7 @@ struct window_finding {
     solution start;             //!< for its first symbol
     std::vector<double> phases; //!< the carrier as each symbol shows it, unwrapped
     double evidence = 0;        //!< the mean that a lock_detector can expect
+    bool is_repetitive = false; //!< so that the taps are the seed's, rather than fitted
     size_t first = 0;           //!< the symbol from which the signal seems to be there
 };
 
@@ -48,9 +49,11 @@ private:
     struct progress;
 
     const complex_d* oldest(const complex_d* centre) const { return centre - d_taps / 2; }
-    fir_fit factored(const complex_d* centre, bool widely_linear) const;
-    vector_d at_scale(vector_d y) const;
+    fir_fit factored(const complex_d* centre, bool widely_linear, double error) const;
+    double gain_for(const vector_d& y) const;
+    progress begin(const solution& seed) const;
     void decide(progress& p, const vector_d* known) const;
+    bool is_credible(const progress& p, const window_finding& found) const;
     window_finding refine(progress& p, const vector_d* known) const;
 
     const complex_d* d_centre;
@@ -58,10 +61,11 @@ private:
     const slicer& d_points;
 };
 
-//! Whether the signal's image can be told from the signal, at this carrier frequency.
-inline bool image_is_distinct(const slicer& points, double frequency)
+//! Whether taps have more of a conjugate branch than any image needs. They then pick a
+//! rail.
+inline bool is_one_rail(const tap_pair& taps)
 {
-    return points.circular || std::abs(frequency) > 0.03;
+    return energy(taps.conjugate) > 0.1 * energy(taps.direct);
 }
 
 } // namespace gr::fde::detail

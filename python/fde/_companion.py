@@ -62,7 +62,16 @@ class Cpp(Python):
     empty = "{}"
 
     def path(self) -> str:
-        return json.dumps(self.parameters["path"](), ensure_ascii=False)
+        return self.string("path")
+
+    def string(self, name: str) -> str:
+        return json.dumps(self.parameters[name](), ensure_ascii=False)
+
+    def constellation(self) -> str:
+        """By its points, since Python's ways of making one have no C++ twins."""
+        points = [_literal(z, "gr_complex") for z in self.parameters["constellation"]().points()]
+        return (f"digital::constellation_calcdist::make({{{', '.join(points)}}}, {{}}, 1, 1, "
+                "digital::constellation::NO_NORMALIZATION)")
 
     def vector(self, name: str) -> str:
         """Variables and arithmetic on them stay live; anything else becomes its value."""

@@ -18,6 +18,7 @@ EXAMPLES = """examples:
   gr_fde_plot radio.json                           the direct and image responses
   gr_fde_plot radio.json capture.cs8 -o check.png  and the spectrum before and after
   gr_fde_plot capture.cs8 clean.cf32               two recordings
+  gr_fde_plot --constellation symbols.cf32         what gr_fde receive wrote
 """
 
 
@@ -79,6 +80,22 @@ def draw(axes: Any, title: str, curves: list[Curve], rate: Optional[float]) -> N
     axes.legend()
 
 
+def draw_symbols(axes: Any, name: str, reader: fde.recording_reader) -> None:
+    """How often each place is hit, so that points stand out from the noise between bursts."""
+    counts, edges, total = np.zeros((200, 200)), None, 0
+    while len(piece := reader.read(1 << 20)):
+        piece = piece[np.isfinite(piece)]
+        if edges is None and piece.any():
+            edges = np.linspace(-2, 2, 201) * np.sqrt(np.mean(abs(piece.astype(complex))**2))
+        if edges is not None:
+            counts += np.histogram2d(piece.imag, piece.real, [edges, edges])[0]
+        total += len(piece)
+    if edges is None:
+        raise ValueError(f"{name}: all its samples are zero")
+    axes.pcolormesh(edges, edges, np.sqrt(counts), cmap="Blues")
+    axes.set(title=f"{name}: {total} symbols", xlabel="I", ylabel="Q", aspect="equal")
+
+
 def save(figure: Any, path: str) -> None:
     """The file appears whole or not at all."""
     target = os.path.realpath(path)
@@ -88,6 +105,24 @@ def save(figure: Any, path: str) -> None:
         temporary = os.path.join(folder, "picture")
         figure.savefig(temporary, format=os.path.splitext(path)[1][1:].lower() or "png")
         os.replace(temporary, target)
+
+
+def over_frequency(pyplot: Any, filters: list[tuple[str, fde.coefficients]],
+                   readers: list[tuple[str, fde.recording_reader]],
+                   options: argparse.Namespace) -> Any:
+    rates = [r.info().sample_rate for _, r in readers] + [c.sample_rate for _, c in filters]
+    rate = options.sample_rate or next(filter(None, rates), None)
+    behind = filters[0][1] if filters else None
+    panels = [("Response", [curve for item in filters for curve in responses(*item)]),
+              ("Spectrum", [curve for item in readers for curve in spectra(*item, behind)])]
+    panels = [panel for panel in panels if panel[1]]
+    if not panels:
+        raise ValueError("all the taps are zero")
+    figure, axes = pyplot.subplots(len(panels), squeeze=False, layout="constrained",
+                                   figsize=(9, 3.8 * len(panels)))
+    for place, (title, curves) in zip(axes[:, 0], panels):
+        draw(place, title, curves, rate)
+    return figure
 
 
 def plot(options: argparse.Namespace) -> None:
@@ -108,18 +143,15 @@ def plot(options: argparse.Namespace) -> None:
     if not options.output and pyplot.get_backend().lower() == "agg":
         raise ValueError("there is no display for a window; save a picture with -o FILE")
 
-    rates = [r.info().sample_rate for _, r in readers] + [c.sample_rate for _, c in filters]
-    rate = options.sample_rate or next(filter(None, rates), None)
-    behind = filters[0][1] if filters else None
-    panels = [("Response", [curve for item in filters for curve in responses(*item)]),
-              ("Spectrum", [curve for item in readers for curve in spectra(*item, behind)])]
-    panels = [panel for panel in panels if panel[1]]
-    if not panels:
-        raise ValueError("all the taps are zero")
-    figure, axes = pyplot.subplots(len(panels), squeeze=False, layout="constrained",
-                                   figsize=(9, 3.8 * len(panels)))
-    for place, (title, curves) in zip(axes[:, 0], panels):
-        draw(place, title, curves, rate)
+    if options.constellation:
+        if filters:
+            raise ValueError(f"{filters[0][0]}: it holds taps, but --constellation needs symbols")
+        figure, axes = pyplot.subplots(1, len(readers), squeeze=False, layout="constrained",
+                                       figsize=(5 * len(readers), 5))
+        for place, item in zip(axes[0], readers):
+            draw_symbols(place, *item)
+    else:
+        figure = over_frequency(pyplot, filters, readers, options)
     if options.output:
         save(figure, options.output)
     else:
@@ -134,6 +166,7 @@ def main() -> int:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="coefficient files, tap files or recordings")
     add("-o", "--output", metavar="PNG", help="save a picture, rather than open a window")
+    add("--constellation", action="store_true", help="draw recordings as points in the I/Q plane")
     add("--format", default="", help="the recordings' format, if the extension does not tell")
     add("--sample-rate", type=float, metavar="HZ", help="for the frequency axis")
     add("--decimal", default="", help="'point' or 'comma', if a text file leaves it open")

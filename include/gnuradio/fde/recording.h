@@ -31,6 +31,11 @@ struct recording_info {
     std::string metadata;              //!< SigMF's, as JSON
     std::vector<std::string> files;    //!< all that are read
     std::vector<std::string> warnings; //!< a pipe may add one at its end
+    bool is_audio = false;             //!< one channel, which is read as I
+};
+
+struct reading_options {
+    bool audio = false; //!< whether to accept a WAV file with one channel
 };
 
 class FDE_API recording_reader
@@ -39,7 +44,8 @@ public:
     //! \param format such as "cs16" or "csv"; empty to go by the extension
     explicit recording_reader(const std::string& path,
                               const std::string& format = "",
-                              const text_hints& hints = {});
+                              const text_hints& hints = {},
+                              const reading_options& options = {});
     ~recording_reader();
 
     const recording_info& info() const;

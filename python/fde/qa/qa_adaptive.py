@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pmt
-from gnuradio import digital, fde
-from gnuradio.filter import firdes
+from gnuradio import analog, digital, fde
+from gnuradio.filter import fir_filter_ccf, firdes
+from scenes import POINTS, blind_mer_db, constellation, draw, mer_db, transmit
 from support import Case, Chain, LiveChain, convolve, db, error_db, imbalanced, noise, tag
 
 CHANNEL = [1, 0, .35 - .25j, .1j, 0, -.15 + .1j, 0, 0, .08]
@@ -95,6 +96,16 @@ class Accuracy(Case):
             y = Chain(link(symbols, CHANNEL[:4], sps), block, tags=START).run()
             self.assertLess(error_db(y[10000:-200], symbols[10000:-200]), -25, (ntaps, sps))
 
+    def test_feedback_undoes_a_null(self):
+        symbols = draw("qpsk", 40000, 1)
+        x = transmit(symbols, esn0=20, rays=[(0, 1), (1, 0.98)], carrier=1e-3)
+        for training in symbols[:512], []:
+            linear, fed_back = (blind_mer_db(Chain(x, fde.adaptive_equalizer(
+                31, 2, constellation("qpsk"), training, algorithm="cma", feedback_taps=taps),
+                tags=START).run(), symbols, "qpsk", 35000) for taps in (0, 4))
+            self.assertLess(linear, 11)
+            self.assertGreater(fed_back, 16)
+
     def test_bpsk_training_for_a_qam_payload(self):
         symbols = np.r_[np.sign(self.symbols[:512].real), self.symbols[:9000]]
         y = Chain(link(symbols), trained(symbols, 512), tags=START).run()
@@ -115,6 +126,23 @@ class Bursts(Case):
             self.assertEqual(len(chain.tags()), 4)
             for (at, _), burst in zip(chain.tags(), bursts):
                 self.assertLess(error_db(y[at:at + len(burst)], burst), limit, count)
+
+    def test_a_preamble_that_is_shorter_than_the_filter(self):
+        for count in 11, 26:
+            for seed in range(10):
+                symbols = draw("qpsk", 3000, seed)
+                block = fde.adaptive_equalizer(31, 2, constellation("qpsk"), symbols[:count])
+                y = Chain(7 * transmit(symbols, phase=seed, seed=seed), block, tags=START).run()
+                self.assertGreater(mer_db(y[:250], symbols[:250]), 11, (count, seed))
+                self.assertGreater(mer_db(y[2000:2980], symbols[2000:2980]), 24, (count, seed))
+
+    def test_short_preambles_keep_better_taps(self):
+        symbols = draw("qpsk", 20000, 1)
+        symbols.reshape(-1, 500)[:, :11] = symbols[:11]
+        block = fde.adaptive_equalizer(31, 2, constellation("qpsk"), symbols[:11])
+        y = Chain(transmit(symbols), block,
+                  tags=[tag(at, "corr_est") for at in range(0, 40000, 1000)]).run()
+        self.assertGreater(mer_db(y[8000:19980], symbols[8000:19980]), 27.5)
 
     def test_a_false_tag_does_not_disturb_a_burst(self):
         symbols = symbols_of(QAM, 6000)
@@ -162,12 +190,49 @@ class Bursts(Case):
 
 class Recovery(Case):
     def test_cma_opens_the_eye_on_both_rails(self):
-        for constellation in [QPSK, QAM]:
-            symbols = symbols_of(constellation, 40000)
+        for points in [QPSK, QAM]:
+            symbols = symbols_of(points, 40000)
             for channel, level in zip([CHANNEL, *OTHERS], [1, 1e-3, 50, 1]):
-                block = fde.adaptive_equalizer(31, 2, constellation, algorithm="cma")
+                block = fde.adaptive_equalizer(31, 2, points, algorithm="cma")
                 y = Chain(level * link(symbols, channel, offset=1e-4), block).run()
                 self.assertLess(blind_error_db(y, symbols), -23, (channel, level))
+
+    def test_cma_finds_the_true_phase_from_any_start(self):
+        for kind in POINTS:
+            symbols = draw(kind, 40000 if kind == "64qam" else 16000, 1)
+            x = transmit(symbols)
+            for degrees in range(0, 90, 6):
+                block = fde.adaptive_equalizer(31, 2, constellation(kind), algorithm="cma")
+                y = Chain(x * np.exp(1j * np.radians(degrees)), block).run()
+                self.assertGreater(blind_mer_db(y, symbols, kind, len(y) - 3000), 25,
+                                   (kind, degrees))
+
+    def test_after_any_input_a_clean_signal_locks_within_20000_symbols(self):
+        for seed in range(60):
+            random, past = np.random.default_rng(seed), []
+            for part in range(3):
+                n = random.integers(100, 40000)
+                kinds = [noise(n, seed), np.exp(1j * random.normal() * np.arange(n)), np.zeros(n),
+                         np.convolve(noise(n, part), noise(9, seed)), noise(n, seed).real,
+                         noise(n, seed)**5, transmit(draw("qpsk", n // 8, seed), rays=[(5, 1)])]
+                past.extend(kinds[random.integers(len(kinds))] * 10**random.uniform(-2, 2))
+            kind, past = ["bpsk", "qpsk", "8psk", "16qam"][seed % 4], past[:len(past) // 2 * 2]
+            symbols = draw(kind, 22000, seed)
+            block = fde.adaptive_equalizer(31, 2, constellation(kind),
+                                           algorithm=random.choice(["lms", "cma"]))
+            y = Chain(np.r_[past, transmit(symbols, phase=seed)], block).run()[len(past) // 2:]
+            self.assertGreater(blind_mer_db(y, symbols, kind, 20000), 20, (seed, kind))
+
+    def test_bpsk_after_noise_behind_the_stock_front_end(self):
+        for seed in range(16):
+            symbols = np.r_[np.zeros(20000), draw("bpsk", 24000, seed)]
+            y = Chain(transmit(symbols, 4, 12, [(0, 1)], 0.35, seed=seed),
+                      fir_filter_ccf(1, firdes.root_raised_cosine(1, 4, 1, 0.35, 45)),
+                      analog.agc_cc(1e-3, 1, 1),
+                      digital.symbol_sync_cc(digital.TED_GARDNER, 4, 0.01, 1, 1, 0.02, 2),
+                      fde.adaptive_equalizer(15, 2, constellation("bpsk"),
+                                             algorithm=["lms", "cma"][seed % 2])).run()
+            self.assertGreater(blind_mer_db(y.real, symbols, "bpsk", 40000, reach=300), 13.5, seed)
 
     def test_a_signal_that_fades_to_nothing_leaves_finite_taps(self):
         x = link(symbols_of(QPSK, 100000))
@@ -220,7 +285,7 @@ class Controls(Case):
 
     def test_bad_input_is_refused_by_name(self):
         make = fde.adaptive_equalizer
-        self.assert_refused("training has 8 symbols.* 31", make, 31, 2, QPSK, [1] * 8)
+        self.assert_refused("feedback_taps.* 65", make, 31, 2, QPSK, feedback_taps=65)
         self.assert_refused("sps.* 0", make, 31, 0, QPSK)
         self.assert_refused("ntaps.* 0", make, 0, 2, QPSK)
         self.assert_refused("algorithm.*'rls'", make, 31, 2, QPSK, algorithm="rls")

@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import yaml
 from gnuradio import fde
+from scenes import blind_mer_db, draw, transmit
 from support import ROOT, Case, through
 
 TONE = np.exp(2j * np.pi * np.arange(32000) / 8)
@@ -119,6 +120,29 @@ class Companion(Case):
         for language in "python", "cpp":
             y = self.output_of(every_block(), language)
             self.assert_close(y[200:], 2 * np.roll(TONE, delay)[200:], 1e-4)
+
+    def test_the_blocks_that_put_out_symbols(self):
+        symbols = draw("qpsk", 8000, 1)
+        transmit(symbols, carrier=1e-4).astype(np.complex64).tofile(self.folder / "in.cf32")
+        graph = example("equalizer")
+        points = "digital.constellation_calcdist([1+1j, 1-1j, -1+1j, -1-1j], [], 4, 1)"
+        rows = [("source", "blocks_file_source", {"file": '"in.cf32"', "repeat": "False"}),
+                ("first", "fde_receiver", {"sps": "2", "constellation": points}),
+                ("second", "fde_adaptive_equalizer",
+                 {"sps": "1", "ntaps": "5", "constellation": points, "feedback_taps": "1",
+                  "training": "[1, 1j]"}),
+                ("sink", "blocks_file_sink", {"file": "equalizer.cf32"})]
+        states = graph["options"]["states"]
+        graph["blocks"] = [{"name": name, "id": kind, "parameters": parameters, "states": states}
+                           for name, kind, parameters in rows]
+        graph["connections"] = [[a[0], "0", b[0], "0"] for a, b in zip(rows, rows[1:])]
+        for language in "python", "cpp":
+            self.assertGreater(blind_mer_db(self.output_of(graph, language), symbols, "qpsk"), 27)
+
+    def test_the_receiver_example_and_its_sliders(self):
+        y = self.watch("receiver", "symbols", "graph.set_clock_ppm(-4000); graph.set_esn0_db(25);"
+                       "graph.set_carrier(0.18); graph.throttle.set_sample_rate(2e6)")
+        self.assert_close(abs(y.view(float)), np.full(2 * len(y), 2**0.5), 0.1)
 
     def test_the_estimates_are_variables(self):
         graph = example("equalizer")

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: fde_receiver
+label: FDE Receiver
+category: '[FDE]'
+flags: [python, cpp]
+
+parameters:
+-   id: sps
+    label: Samples per Symbol
+    dtype: real
+    default: '4'
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: 'digital.constellation_qpsk()'
+-   id: training
+    label: Training Sequence
+    dtype: complex_vector
+    default: '[]'
+    hide: part
+-   id: training_tag
+    label: Training Start Tag
+    dtype: string
+    default: corr_est
+    hide: part
+-   id: feedback_taps
+    label: Num. Feedback Taps
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if feedback_taps else 'part' }
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: stream
+    dtype: complex
+-   domain: message
+    id: coefficients
+    optional: true
+
+asserts:
+- ${ 2 <= sps <= 64 }
+- ${ 0 <= feedback_taps <= 64 }
+
+templates:
+    imports: from gnuradio import digital, fde
+    make: fde.receiver(${sps}, ${constellation}, ${training}, ${training_tag}, ${feedback_taps})
+
+cpp_templates:
+    includes: ['#include <gnuradio/fde/receiver.h>']
+    declarations: fde::receiver::sptr ${id};
+    make: |-
+        <%! from gnuradio.fde import _companion as grc %>\
+        this->${id} = fde::receiver::make(${sps}, ${grc.Cpp(context).constellation()}, ${grc.Cpp(context).vector('training')}, ${grc.Cpp(context).string('training_tag')}, ${feedback_taps});
+    link: ['gnuradio::gnuradio-fde']
+    packages: ['gnuradio-fde']
+
+documentation: |-
+    Turns a PSK, QAM or APSK signal into symbols, with nothing to tune. It stands for an AGC, an FLL, a matched filter, a Symbol Sync, an equalizer and a Costas Loop.
+
+    Input: the signal at any level, with its clock within 5000 ppm and its carrier within a fifth of the symbol rate.
+    Output: one sample for each symbol, on the constellation's scale. A tag "fde_lock" marks where the lock comes and goes.
+
+    Samples per Symbol: from 2 to 64. It need not be a whole number.
+    Constellation: the ID of a Constellation Object, or an expression that makes one.
+    Training Sequence: known symbols, if there are any. They also settle which way round the constellation is.
+    Training Start Tag: marks the sample at the centre of the first of them.
+    Num. Feedback Taps: a few help when an echo is nearly as strong as the signal.
+
+file_format: 1
