@@ -61,6 +61,11 @@ parameters:
     label: File
     dtype: file_open
     hide: ${ 'none' if mode == 'file' else 'all' }
+-   id: tag_delay
+    label: Delay (-1 to keep)
+    dtype: int
+    default: '-1'
+    hide: ${ 'part' if mode in ('coefficients', 'file') else 'all' }
 -   id: decimation
     label: Decimation
     dtype: int
@@ -76,6 +81,16 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
+-   id: nthreads
+    label: Num. Threads
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if nthreads == 1 else 'none' }
 -   id: show_port
     label: Message Port
     dtype: bool
@@ -108,12 +123,13 @@ asserts:
 - ${ decimation >= 1 }
 - ${ block_size >= 0 }
 - ${ crossfade >= 0 }
+- ${ 1 <= nthreads <= 64 }
 
 templates:
     imports: from gnuradio import fde
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
-        fde.equalizer(${grc.Python(context).filter()}, ${decimation}, ${block_size}, ${crossfade})
+        fde.equalizer(${grc.Python(context).filter()}, ${decimation}, ${block_size}, ${crossfade}, ${length_tag}, ${nthreads})
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
@@ -124,7 +140,7 @@ cpp_templates:
     declarations: fde::equalizer::sptr ${id};
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
-        this->${id} = fde::equalizer::make(${grc.Cpp(context).filter()}, ${decimation}, ${block_size}, ${crossfade});
+        this->${id} = fde::equalizer::make(${grc.Cpp(context).filter()}, ${decimation}, ${block_size}, ${crossfade}, ${grc.Cpp(context).string('length_tag')}, ${nthreads});
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
@@ -143,8 +159,10 @@ documentation: |-
       Bins: three responses at N bins in FFT order; one bin stands for a constant.
       Coefficients: Filter is the ID of an FDE design block, or a cascade such as a.then(b).
       File: a coefficient file or a tap file.
-    Delay: the filter's nominal delay, which moves tags. For bins it also rotates the taps: N/2 suits zero-phase responses, and 0 the DFT of causal taps.
-    Block Size: the length of call to tune for; 0 suits most flowgraphs.
+    Delay: the filter's nominal delay, which moves tags. For bins it also rotates the taps: N/2 suits zero-phase responses, and 0 the DFT of causal taps. For Coefficients or a File, 0 leaves tags such as tx_sob and tx_eob where they are.
+    Block Size: how many samples you expect to pass at a time; 0 suits most flowgraphs. Above 4096 it enlarges the buffers, which is faster but adds lag.
     Crossfade: input samples over which a live change blends the old and new outputs.
+    Length Tag Key: for a tagged stream. Each packet is then filtered alone, with the delay taken out, and keeps its length and its tags.
+    Num. Threads: they share calls that are long enough, so set Block Size too.
 
 file_format: 1

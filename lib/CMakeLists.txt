@@ -23,7 +23,8 @@ add_library(fde_core OBJECT
 )
 target_include_directories(fde_core PUBLIC . ../include)
 target_compile_definitions(fde_core PUBLIC gnuradio_fde_EXPORTS)
-target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Threads::Threads)
+target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Threads::Threads
+  PRIVATE Eigen3::Eigen)
 
 # Nothing reads the exception flags or errno, and minding them keeps loops from vectorising.
 set(plain_arithmetic -fno-trapping-math -fno-math-errno)
@@ -33,6 +34,7 @@ add_library(fde_design OBJECT
   design/dispersion.cc
   design/fir_fit.cc
   design/iq_model.cc
+  design/lag_search.cc
   design/linear_algebra.cc
   design/response_fit.cc
   design/response_inverse.cc
@@ -94,9 +96,9 @@ target_link_libraries(fde_io PUBLIC fde_core fde_support
 add_library(fde_blocks OBJECT
   blocks/adaptive_equalizer_impl.cc
   blocks/block_equalizer_impl.cc
+  blocks/buffers.cc
   blocks/cycle_fft_impl.cc
   blocks/equalizer_impl.cc
-  blocks/filtering_block.cc
   blocks/iq_corrector_impl.cc
   blocks/messages.cc
   blocks/pair_filter_impl.cc
@@ -104,6 +106,7 @@ add_library(fde_blocks OBJECT
   blocks/stage_block.cc
 )
 target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital)
+target_precompile_headers(fde_blocks PRIVATE <gnuradio/sync_decimator.h>)
 
 add_library(gnuradio-fde SHARED)
 target_link_libraries(gnuradio-fde

@@ -24,10 +24,11 @@ checked(const filter_case& c, const char* who, const coefficients& filter, wirin
     return w;
 }
 
-wiring ours(const filter_case& c)
+wiring ours(const filter_case& c, int block_size = 0)
 {
-    return checked(c, "fde::equalizer", c.widely_linear,
-                   single([&c] { return equalizer::make(c.widely_linear); }));
+    return checked(c, "fde::equalizer", c.widely_linear, single([&c, block_size] {
+                       return equalizer::make(c.widely_linear, 1, block_size);
+                   }));
 }
 
 wiring stock(const filter_case& c)
@@ -81,19 +82,22 @@ trial cpu_load(const wiring& contender)
 
 table flowgraphs(const settings& s)
 {
-    table t{ "Flowgraphs of null source, head, block and null sink, in MS/s",
+    table t{ "Flowgraphs of null source, head, block and null sink, in MS/s. Big blocks "
+             "have a block_size of 32768.",
              "taps",
-             { "ours", "stock", "chain", "copy", "x stock", "x chain" } };
+             { "ours", "stock", "chain", "copy", "x stock", "x chain", "big blocks",
+               "big x stock" } };
     constexpr size_t count = 1 << 24;
     const wiring copy = single([] { return blocks::copy::make(sizeof(gr_complex)); });
     for (const size_t taps : s.taps) {
         const filter_case c(taps);
         const race r({ flowgraph_trial(ours(c), count), flowgraph_trial(stock(c), count),
-                       flowgraph_trial(chain(c), count), flowgraph_trial(copy, count) },
+                       flowgraph_trial(chain(c), count), flowgraph_trial(copy, count),
+                       flowgraph_trial(ours(c, 32768), count) },
                      s.rounds);
         t.rows.push_back({ std::to_string(taps),
                            { r.speed(0), r.speed(1), r.speed(2), r.speed(3),
-                             r.ratio(0, 1), r.ratio(0, 2) } });
+                             r.ratio(0, 1), r.ratio(0, 2), r.speed(4), r.ratio(4, 1) } });
     }
     t.add_geometric_means();
     return t;

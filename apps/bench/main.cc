@@ -29,6 +29,7 @@ const std::vector<suite> suites{
     { "subnormals", "input that has faded to nothing", subnormals },
     { "flowgraphs", "the block under the scheduler", flowgraphs },
     { "throttled", "CPU load at 2 MS/s", throttled },
+    { "lag", "the samples that queue ahead of a slow sink", lag },
     { "iq-images", "the images that iq_corrector and gr-iqbal leave", iq_images },
     { "iq-speed", "iq_corrector against gr-iqbal and fft_filter_ccc", iq_speed },
     { "adaptive", "adaptive_equalizer against linear_equalizer", adaptive },

@@ -19,6 +19,7 @@ table long_filters(const settings&);
 table subnormals(const settings&);
 table flowgraphs(const settings&);
 table throttled(const settings&);
+table lag(const settings&);
 table iq_images(const settings&);
 table iq_speed(const settings&);
 table adaptive(const settings&);

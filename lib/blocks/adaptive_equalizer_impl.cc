@@ -10,8 +10,8 @@ using namespace detail;
 
 namespace {
 
-class adaptive_equalizer_impl final : public adaptive_equalizer,
-                                      public symbol_block<symbol_stream>
+class adaptive_equalizer_impl final
+    : public symbol_block<adaptive_equalizer, symbol_stream>
 {
 public:
     adaptive_equalizer_impl(const adaptive_options& options, const std::string& tag)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ports.h"
+#include "blocks/streaming_block.h"
 #include "blocks/with_bins.h"
 #include "fft/denormals.h"
 #include <gnuradio/fde/block_equalizer.h>
@@ -10,7 +11,8 @@ using namespace detail;
 
 namespace {
 
-class block_equalizer_impl final : public with_bins<block_equalizer>
+//! A block that the buffers cannot hold whole is gathered, and handed out, in pieces.
+class block_equalizer_impl final : public with_bins<streaming_block<block_equalizer>>
 {
 public:
     block_equalizer_impl(const bin_set& bins, size_t size, size_t prefix)
@@ -19,16 +21,10 @@ public:
           d_size(size),
           d_prefix(prefix),
           d_spectrum(2 * size),
-          d_filtered(2 * size)
+          d_filtered(2 * size),
+          d_held(prefix + size)
     {
-        set_output_multiple(static_cast<int>(size));
         set_relative_rate(size, size + prefix);
-        set_tag_propagation_policy(TPP_DONT);
-    }
-
-    void forecast(int, gr_vector_int& required) override
-    {
-        required[0] = static_cast<int>(d_prefix + d_size);
     }
 
     int general_work(int noutput_items,
@@ -38,34 +34,56 @@ public:
     {
         const auto* in = static_cast<const gr_complex*>(input_items[0]);
         auto* out = static_cast<gr_complex*>(output_items[0]);
-        const size_t period = d_prefix + d_size;
-        const size_t blocks = std::min(noutput_items / d_size, ninput_items[0] / period);
+        const auto available = static_cast<size_t>(ninput_items[0]);
+        const auto space = static_cast<size_t>(noutput_items);
+        const size_t period = d_prefix + d_size, gathered = d_gathered, owed = d_owed;
 
         const flush_denormals guard;
         const auto filter = table();
-        for (size_t i = 0; i < blocks; ++i) {
-            d_fft.forward(in + i * period + d_prefix, d_size, d_spectrum.data(),
+        size_t consumed = 0, produced = 0;
+        while (produced < space && (d_owed > 0 || consumed < available)) {
+            if (d_owed > 0) {
+                const size_t n = std::min(d_owed, space - produced);
+                std::copy_n(&d_held[d_size - d_owed], n, out + produced);
+                d_owed -= n;
+                produced += n;
+                continue;
+            }
+            const gr_complex* block = in + consumed;
+            const size_t n = std::min(period - d_gathered, available - consumed);
+            consumed += n;
+            if (n < period) {
+                std::copy_n(block, n, &d_held[d_gathered]);
+                d_gathered = (d_gathered + n) % period;
+                if (d_gathered > 0)
+                    break;
+                block = d_held.data();
+            }
+            const bool fits = space - produced >= d_size;
+            d_fft.forward(block + d_prefix, d_size, d_spectrum.data(),
                           d_fft.couple_floats());
             filter->apply(d_spectrum.data(), d_filtered.data());
-            d_fft.inverse(d_filtered.data(), 0, d_size, out + i * d_size);
+            d_fft.inverse(d_filtered.data(), 0, d_size,
+                          fits ? out + produced : d_held.data());
+            (fits ? produced : d_owed) += d_size;
         }
 
-        const uint64_t read = nitems_read(0);
-        get_tags_in_range(d_tags, 0, read, read + blocks * period);
-        for (tag_t& tag : d_tags) {
-            const size_t at = tag.offset - read;
-            tag.offset = nitems_written(0) + at / period * d_size +
-                         std::max(at % period, d_prefix) - d_prefix;
-            add_item_tag(0, tag);
+        for (const tag_t& tag : tags_within(consumed)) {
+            const size_t at = gathered + tag.offset;
+            send(tag, owed + at / period * d_size + std::max(at % period, d_prefix) -
+                          d_prefix);
         }
-        consume_each(static_cast<int>(blocks * period));
-        return static_cast<int>(blocks * d_size);
+        return finish(consumed, produced);
     }
 
 private:
+    void start_afresh() override { d_gathered = d_owed = 0; }
+    bool has_output() override { return d_owed > 0; }
+
     size_t d_size, d_prefix;
     aligned<float> d_spectrum, d_filtered;
-    std::vector<tag_t> d_tags;
+    vector_f d_held; //!< the samples that are gathered, or the outputs that are owed
+    size_t d_gathered = 0, d_owed = 0;
 };
 
 } // namespace

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/filtering_block.h"
+#include "blocks/latest.h"
 #include "blocks/messages.h"
+#include "blocks/packet_block.h"
 #include "blocks/ports.h"
-#include "support/errors.h"
 #include <gnuradio/fde/equalizer.h>
 
 namespace gr::fde {
@@ -11,47 +11,67 @@ using namespace detail;
 
 namespace {
 
-class equalizer_impl final : public equalizer, public filtering_block
+//! \tparam Base a filtering_block or a packet_block
+template <class Base>
+class equalizer_impl final : public Base
 {
 public:
-    equalizer_impl(const fde::coefficients& c, const stream_options& options)
-        : gr::block("equalizer", sample_stream(), sample_stream()),
-          filtering_block(c, options)
+    template <class... Arguments>
+    explicit equalizer_impl(const Arguments&... arguments)
+        : gr::block("equalizer", sample_stream(), sample_stream()), Base(arguments...)
     {
-        message_port_register_in(coefficients_port());
-        set_msg_handler(coefficients_port(),
-                        [this](const pmt::pmt_t& m) { obey(m, "message"); });
+        this->message_port_register_in(coefficients_port());
+        this->set_msg_handler(coefficients_port(), [this](const pmt::pmt_t& message) {
+            this->obey("message", [&] { change(read_coefficient_message(message)); });
+        });
     }
 
-    void set_v(const vector_f& taps) override { replace(&coefficient_edit::v, taps); }
-    void set_w(const vector_f& taps) override { replace(&coefficient_edit::w, taps); }
-    void set_h(const vector_f& taps) override { replace(&coefficient_edit::h, taps); }
-    void set_coefficients(const fde::coefficients& c) override { d_stream.set(c); }
-    fde::coefficients coefficients() const override { return d_stream.latest(); }
-    int delay() const override { return d_stream.latest().delay(); }
+    void set_v(const vector_f& taps) override { change({ taps, {}, {}, {}, {}, {} }); }
+    void set_w(const vector_f& taps) override { change({ {}, taps, {}, {}, {}, {} }); }
+    void set_h(const vector_f& taps) override { change({ {}, {}, taps, {}, {}, {} }); }
+
+    void set_coefficients(const fde::coefficients& c) override
+    {
+        this->d_filter.set(c);
+        d_before_tags.set(std::nullopt);
+    }
+
+    fde::coefficients coefficients() const override { return this->d_filter.latest(); }
+    int delay() const override { return coefficients().delay(); }
+    void reset() override { this->ask_for_reset(); }
 
 private:
-    bool is_event(const tag_t& tag) const override { return pmt::eq(tag.key, d_tag_key); }
-    void on_event(const tag_t& tag) override { obey(tag.value, "fde_coefficients tag"); }
-
-    void replace(std::optional<vector_f> coefficient_edit::*part, const vector_f& taps)
+    void change(const coefficient_edit& edit)
     {
-        coefficient_edit edit;
-        edit.*part = taps;
-        d_stream.edit(edit);
+        this->d_filter.edit(edit);
+        d_before_tags.set(std::nullopt);
     }
 
-    // An exception here would end the block's thread and hang the flowgraph.
-    void obey(const pmt::pmt_t& request, const char* source)
+    bool is_event(const tag_t& tag) const override { return pmt::eq(tag.key, d_tag_key); }
+
+    void on_event(const tag_t& tag) override
     {
-        try {
-            d_stream.edit(read_coefficient_message(request));
-        } catch (const std::exception& error) {
-            d_logger->warn("ignored a {}: {}", source, error.what());
-        }
+        if (!*d_before_tags.get())
+            d_before_tags.set(coefficients());
+        this->obey("fde_coefficients tag",
+                   [&] { this->d_filter.edit(read_coefficient_message(tag.value)); });
+    }
+
+    // What tags changed belongs to the last run's stream.
+    void start_afresh() override
+    {
+        if (const auto earlier = *d_before_tags.get())
+            set_coefficients(*earlier);
+        Base::start_afresh();
+    }
+
+    size_t filter(const typename Base::call& c, size_t n) override
+    {
+        return this->d_filter.process(c.in(), n, c.out());
     }
 
     const pmt::pmt_t d_tag_key = pmt::intern("fde_coefficients");
+    latest<std::optional<fde::coefficients>> d_before_tags{ std::nullopt };
 };
 
 } // namespace
@@ -62,18 +82,30 @@ equalizer::sptr equalizer::make(const vector_f& v,
                                 int decimation,
                                 int delay,
                                 int block_size,
-                                int crossfade)
+                                int crossfade,
+                                const std::string& length_tag,
+                                int nthreads)
 {
-    return make(fde::coefficients(v, w, h, delay), decimation, block_size, crossfade);
+    return make(fde::coefficients(v, w, h, delay), decimation, block_size, crossfade,
+                length_tag, nthreads);
 }
 
-equalizer::sptr
-equalizer::make(const fde::coefficients& c, int decimation, int block_size, int crossfade)
+equalizer::sptr equalizer::make(const fde::coefficients& c,
+                                int decimation,
+                                int block_size,
+                                int crossfade,
+                                const std::string& length_tag,
+                                int nthreads)
 {
     const stream_options options{ at_least("block_size", block_size, 0),
                                   at_least("decimation", decimation, 1),
-                                  at_least("crossfade", crossfade, 0) };
-    return gnuradio::make_block_sptr<equalizer_impl>(c, options);
+                                  at_least("crossfade", crossfade, 0),
+                                  check_threads(nthreads) };
+    if (length_tag.empty())
+        return gnuradio::make_block_sptr<equalizer_impl<filtering_block<equalizer>>>(
+            c, options, stock_fft_call(c.direct().size()));
+    return gnuradio::make_block_sptr<equalizer_impl<packet_block<equalizer>>>(c, options,
+                                                                              length_tag);
 }
 
 } // namespace gr::fde

@@ -12,7 +12,7 @@ using namespace detail;
 
 namespace {
 
-class iq_corrector_impl final : public iq_corrector, public filtering_block
+class iq_corrector_impl final : public filtering_block<iq_corrector>
 {
 public:
     iq_corrector_impl(std::unique_ptr<iq_tracker> tracker, std::optional<dc_remover> dc)
@@ -24,8 +24,8 @@ public:
         message_port_register_out(coefficients_port());
     }
 
-    fde::coefficients coefficients() const override { return d_stream.latest(); }
-    int delay() const override { return d_stream.latest().delay(); }
+    fde::coefficients coefficients() const override { return d_filter.latest(); }
+    int delay() const override { return d_filter.latest().delay(); }
     void set_frozen(bool frozen) override { d_frozen = frozen; }
     bool frozen() const override { return d_frozen; }
     void reset() override { set_coefficients(d_tracker->fit().pure_delay()); }
@@ -57,12 +57,26 @@ private:
             d_dc->restart();
     }
 
-    size_t filter(const gr_complex* in, size_t n, gr_complex* out) override
+    void start_afresh() override
     {
+        const std::lock_guard lock(d_learning);
+        d_tracker->restart(d_tracker->start());
+        if (!d_frozen)
+            d_filter.set(d_tracker->start());
+        d_filter.reset();
+        d_frequency.reset();
+        if (d_dc)
+            d_dc->forget();
+    }
+
+    size_t filter(const call& c, size_t n) override
+    {
+        const gr_complex* in = c.in();
+        gr_complex* out = c.out();
         const std::lock_guard lock(d_learning);
         for (size_t done = 0; done < n;) {
             const size_t piece = std::min(n - done, d_tracker->left());
-            d_stream.process(in + done, piece, out + done);
+            d_filter.process(in + done, piece, out + done);
             if (!d_frozen) {
                 if (const auto estimate = d_tracker->observe(in + done, piece))
                     use(*estimate);
@@ -76,7 +90,7 @@ private:
 
     void use(const fde::coefficients& c)
     {
-        d_stream.set(c);
+        d_filter.set(c);
         publish_coefficients(*this, c);
     }
 

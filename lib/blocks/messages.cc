@@ -134,4 +134,14 @@ coefficient_edit read_coefficient_message(const pmt::pmt_t& message)
     return edit;
 }
 
+tag_t make_tag(const pmt::pmt_t& key, const pmt::pmt_t& value, const pmt::pmt_t& source)
+{
+    tag_t tag;
+    tag.offset = 0;
+    tag.key = key;
+    tag.value = value;
+    tag.srcid = source;
+    return tag;
+}
+
 } // namespace gr::fde::detail

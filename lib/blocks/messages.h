@@ -3,6 +3,7 @@
 
 #include "filter/coefficient_data.h"
 #include <gnuradio/basic_block.h>
+#include <gnuradio/tags.h>
 
 namespace gr::fde::detail {
 
@@ -14,6 +15,8 @@ const pmt::pmt_t& coefficients_port();
 
 //! Sends `c` as a dict of `direct`, `conjugate` and `delay`.
 void publish_coefficients(basic_block& block, const coefficients& c);
+
+tag_t make_tag(const pmt::pmt_t& key, const pmt::pmt_t& value, const pmt::pmt_t& source);
 
 //! The value of any kind of number.
 std::optional<complex_d> as_number(const pmt::pmt_t& value);

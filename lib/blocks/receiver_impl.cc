@@ -10,13 +10,14 @@ using namespace detail;
 
 namespace {
 
-class receiver_impl final : public receiver, public symbol_block<receiver_stream>
+class receiver_impl final : public symbol_block<receiver, receiver_stream>
 {
 public:
     receiver_impl(const receiver_options& options, const std::string& tag)
         : gr::block("receiver", sample_stream(), sample_stream()),
           symbol_block(options, tag)
     {
+        want_buffers(0, 4096); // half the usual, which makes up for the look-ahead
     }
 
     bool locked() const override { return stream()->follower().locked(); }

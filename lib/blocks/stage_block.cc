@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/stage_block.h"
 
+#include "blocks/buffers.h"
 #include "fft/denormals.h"
 #include "fft/order_checks.h"
 #include "support/errors.h"
@@ -33,7 +34,7 @@ void stage_block::follow(const pmt::pmt_t& order)
         change_order(pmt::s32vector_elements(order));
         d_in_use = d_map.get();
     } catch (const std::exception& error) {
-        d_logger->warn("ignored a fde_order tag: {}", error.what());
+        log_warning(*d_logger, text("ignored a fde_order tag: ", error.what()));
     }
 }
 

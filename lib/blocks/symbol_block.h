@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/long_calls.h"
 #include "blocks/messages.h"
+#include "blocks/streaming_block.h"
 #include "receiver/sample_queue.h"
 #include "support/errors.h"
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/digital/constellation.h>
 
 namespace gr::fde::detail {
@@ -23,18 +21,10 @@ inline vector_f points_of(const digital::constellation_sptr& constellation)
 }
 
 //! Runs a symbol_stream or a receiver_stream under the scheduler, and moves the tags.
-template <class Stream>
-class symbol_block : public long_calls
+template <class Block, class Stream>
+class symbol_block : public streaming_block<Block>
 {
 public:
-    // Asking for no input is the one way to be called once more after the input ends.
-    void forecast(int, gr_vector_int& required) override
-    {
-        const auto held = lock();
-        const bool must_flush = d_stream.has_symbols() && input_ends_after(-1);
-        required[0] = d_stream.is_ready() || must_flush ? 0 : 1;
-    }
-
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
@@ -46,34 +36,62 @@ public:
         const auto space = static_cast<size_t>(noutput_items);
 
         const auto held = lock();
+        const std::vector<tag_t>& tags = this->tags_within(available);
+        auto tag = tags.begin();
         size_t consumed = 0, produced = 0;
         while (produced < space) {
+            sample_queue& queue = d_stream.queue();
             if (d_stream.is_ready()) {
-                produced +=
-                    emit(out + produced, space - produced, nitems_written(0) + produced);
+                produced += emit(out, produced, space);
             } else if (consumed < available) {
-                consumed +=
-                    take(in + consumed, available - consumed, nitems_read(0) + consumed);
+                // Taking more than the next symbols need would only add to the lag.
+                const int64_t start = queue.end() - static_cast<int64_t>(consumed);
+                queue.set_ended(false);
+                consumed += queue.push(in + consumed,
+                                       std::min<size_t>(available - consumed, 1024));
+                for (; tag != tags.end() && tag->offset < consumed; ++tag)
+                    note(*tag, start + static_cast<int64_t>(tag->offset));
             } else {
-                d_stream.queue().set_ended(input_ends_after(ninput_items[0]));
+                queue.set_ended(input_ends_after(*this, ninput_items[0]));
                 if (!d_stream.is_ready())
                     break;
             }
         }
-        consume_each(static_cast<int>(consumed));
-        return static_cast<int>(produced);
+        return this->finish(consumed, produced);
     }
 
 protected:
     template <class Options>
     symbol_block(const Options& options, const std::string& training_tag)
-        : long_calls(usual, static_cast<size_t>(options.sps)),
-          d_stream(options),
-          d_training_key(pmt::intern(training_tag))
+        : d_stream(options),
+          d_training_key(pmt::intern(training_tag)),
+          d_patience(options.training.empty() ? 0
+                                              : patience + 4 * options.training.size())
     {
-        set_relative_rate(1.0 / static_cast<double>(options.sps));
-        set_tag_propagation_policy(TPP_DONT);
-        message_port_register_out(coefficients_port());
+        this->set_relative_rate(1.0 / static_cast<double>(options.sps));
+        this->message_port_register_out(coefficients_port());
+    }
+
+    bool stop() override
+    {
+        if (d_untrained > 0 && input_ends_after(*this, -1))
+            warn_of_no_training();
+        return true;
+    }
+
+    void start_afresh() override
+    {
+        const auto held = lock();
+        d_stream.rewind();
+        d_waiting.clear();
+        d_unreported = 0;
+    }
+
+    bool has_output() override
+    {
+        const auto held = lock();
+        return d_stream.is_ready() ||
+               (d_stream.has_symbols() && input_ends_after(*this, -1));
     }
 
     //! The stream, with the lock held to the end of the expression.
@@ -86,41 +104,37 @@ protected:
     held_stream stream() const { return { lock(), &d_stream }; }
 
 private:
+    static constexpr size_t patience = 50000;
+
     std::unique_lock<std::mutex> lock() const { return std::unique_lock(d_mutex); }
 
-    //! Whether upstream is done, with `count` items unread; any number if it is negative.
-    bool input_ends_after(int count) const
+    void note(tag_t tag, int64_t position)
     {
-        const buffer_reader_sptr input = detail()->input(0);
-        const gr::thread::scoped_lock guard(*input->mutex());
-        return input->done() && (count < 0 || input->items_available() == count);
-    }
-
-    size_t take(const gr_complex* in, size_t n, uint64_t offset)
-    {
-        sample_queue& queue = d_stream.queue();
-        const int64_t position = queue.end();
-        queue.set_ended(false);
-        n = queue.push(in, n);
-        get_tags_in_range(d_found, 0, offset, offset + n);
-        for (tag_t& tag : d_found) {
-            tag.offset += position - offset;
-            if (pmt::eq(tag.key, d_training_key))
-                queue.mark(static_cast<int64_t>(tag.offset),
-                           std::abs(as_number(tag.value).value_or(NAN)));
-            d_waiting.push_back(tag);
+        if (pmt::eq(tag.key, d_training_key)) {
+            d_stream.queue().mark(position, std::abs(as_number(tag.value).value_or(NAN)));
+            d_patience = 0;
         }
-        return n;
+        tag.offset = static_cast<uint64_t>(position);
+        d_waiting.push_back(tag);
     }
 
-    size_t emit(gr_complex* out, size_t space, uint64_t offset)
+    void warn_of_no_training()
+    {
+        if (std::exchange(d_patience, 0) > 0)
+            this->warn(text("training symbols were given, but no tag '", d_training_key,
+                            "' has come in ", d_untrained,
+                            " symbols, so it is working blind"));
+    }
+
+    size_t emit(gr_complex* out, size_t offset, size_t space)
     {
         constexpr size_t symbols_between_messages = 16384;
-        const symbol_run run = d_stream.pull(out, space);
+        const symbol_run run = d_stream.pull(out + offset, space - offset);
         if (run.lock)
-            add_item_tag(0, offset, d_lock_key, pmt::from_bool(*run.lock), alias_pmt());
+            this->send(make_tag(d_lock_key, pmt::from_bool(*run.lock), this->alias_pmt()),
+                       offset);
         while (!d_waiting.empty() && run.count > 0) {
-            tag_t tag = d_waiting.front();
+            const tag_t& tag = d_waiting.front();
             const double ahead =
                 static_cast<double>(static_cast<int64_t>(tag.offset) - run.base) -
                 run.first_centre;
@@ -129,14 +143,16 @@ private:
             const bool starts_run = static_cast<int64_t>(tag.offset) <= run.mark;
             if (symbol >= run.count && !starts_run && d_stream.has_symbols())
                 break;
-            tag.offset = offset + (starts_run ? 0 : std::min(symbol, run.count - 1));
-            add_item_tag(0, tag);
+            this->send(tag, offset + (starts_run ? 0 : std::min(symbol, run.count - 1)));
             d_waiting.pop_front();
         }
+        d_untrained += run.count;
+        if (d_untrained > d_patience)
+            warn_of_no_training();
         d_unreported += run.count;
         if (run.has_new_taps || d_unreported >= symbols_between_messages) {
             d_unreported = 0;
-            if (!pmt::is_null(message_subscribers(coefficients_port())))
+            if (!pmt::is_null(this->message_subscribers(coefficients_port())))
                 publish_coefficients(*this, d_stream.taps());
         }
         return run.count;
@@ -145,9 +161,10 @@ private:
     mutable std::mutex d_mutex;
     mutable Stream d_stream;
     const pmt::pmt_t d_training_key, d_lock_key = pmt::intern("fde_lock");
-    std::vector<tag_t> d_found;
     std::deque<tag_t> d_waiting; //!< with positions in the queue for their offsets
     size_t d_unreported = 0;
+    size_t d_untrained = 0,
+           d_patience; //!< symbols; no patience once there is nothing to say
 };
 
 } // namespace gr::fde::detail

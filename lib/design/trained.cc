@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/fir_fit.h"
-#include "filter/sequences.h"
+#include "design/lag_search.h"
 #include "support/errors.h"
 #include <gnuradio/fde/design.h>
 #include <numeric>
@@ -10,39 +10,6 @@ namespace gr::fde {
 using namespace detail;
 
 namespace {
-
-//! Without its mean, and with zeros for what is not finite.
-vector_d centred(const char* name, const vector_f& x)
-{
-    complex_d sum = 0;
-    double count = 0;
-    for (const gr_complex sample : x) {
-        sum += is_finite(sample) ? sample : 0;
-        count += is_finite(sample);
-    }
-    vector_d result(x.size());
-    for (size_t n = 0; n < x.size(); ++n)
-        result[n] = is_finite(x[n]) ? complex_d(x[n]) - sum / count : 0;
-    if (energy(result) == 0)
-        refuse(name, " has no signal in its ", x.size(), " samples");
-    return result;
-}
-
-//! How many samples `received` lags by, going by the peak of the cross-correlation.
-ptrdiff_t find_lag(const vector_f& received, const vector_f& reference, bool mirrored_too)
-{
-    const vector_d x = centred("received", received);
-    vector_d backwards = centred("reference", reference);
-    std::reverse(backwards.begin(), backwards.end());
-    vector_d match = convolve(x, conjugated(backwards));
-    if (mirrored_too) {
-        const vector_d mirrored = convolve(x, backwards);
-        for (size_t i = 0; i < match.size(); ++i)
-            match[i] = std::max(match[i], mirrored[i], by_magnitude);
-    }
-    return std::max_element(match.begin(), match.end(), by_magnitude) - match.begin() -
-           static_cast<ptrdiff_t>(reference.size() - 1);
-}
 
 //! The recordings side by side, as runs of rows in which all samples are finite.
 struct aligned_pair {
@@ -54,10 +21,14 @@ struct aligned_pair {
                  const vector_f& reference,
                  ptrdiff_t lag,
                  size_t ntaps)
-        : x(received.begin() + std::max<ptrdiff_t>(lag, 0), received.end()),
-          target(reference.begin() + std::max<ptrdiff_t>(-lag, 0), reference.end())
+        : x(received.data() + std::max<ptrdiff_t>(lag, 0)),
+          target(reference.data() + std::max<ptrdiff_t>(-lag, 0)),
+          ntaps(ntaps)
     {
-        const size_t length = std::min(x.size(), target.size());
+        const auto length = static_cast<size_t>(
+            std::max<ptrdiff_t>(std::min(received.data() + received.size() - x,
+                                         reference.data() + reference.size() - target),
+                                0));
         for (size_t first = 0, n = 0; n <= length; ++n) {
             if (n < length && is_finite(x[n]) && is_finite(target[n]))
                 continue;
@@ -69,7 +40,23 @@ struct aligned_pair {
         }
     }
 
-    vector_d x, target;
+    //! Calls visit(x, target, rows) for a piece at a time, in double precision.
+    template <class Visit>
+    void each_piece(Visit visit) const
+    {
+        const size_t most_rows = std::max<size_t>(16384, 32 * ntaps);
+        for (const auto [start, count] : runs) {
+            for (size_t first = start; first < start + count; first += most_rows) {
+                const size_t n = std::min(most_rows, start + count - first),
+                             end = first + n + ntaps - 1;
+                visit(vector_d(x + first, x + end),
+                      vector_d(target + first, target + end), n);
+            }
+        }
+    }
+
+    const gr_complex *x, *target;
+    size_t ntaps;
     std::vector<run> runs;
     size_t rows = 0;
 };
@@ -79,13 +66,13 @@ struct target_sums {
     target_sums(const fir_fit& fit, const aligned_pair& data, size_t place)
         : right_side(fit.size())
     {
-        for (const auto [first, rows] : data.runs) {
-            const complex_d* target = &data.target[first + place];
-            const vector_d part = fit.correlate(&data.x[first], rows, target);
+        data.each_piece([&](const vector_d& x, const vector_d& all, size_t rows) {
+            const complex_d* target = &all[place];
+            const vector_d part = fit.correlate(x.data(), rows, target);
             std::transform(part.begin(), part.end(), right_side.begin(),
                            right_side.begin(), std::plus<>());
             total += energy(target, rows);
-        }
+        });
         unexplained = total > 0 ? 1 - energy(fit.whitened(right_side)) / total : 1;
     }
 
@@ -108,8 +95,9 @@ coefficients estimate_trained(const vector_f& received,
     if (data.rows < 2 * fit.size())
         refuse("received and reference overlap in too few finite samples: an ntaps of ",
                n, " needs ", 2 * fit.size() + n - 1);
-    for (const auto [first, rows] : data.runs)
-        fit.add_rows(&data.x[first], rows);
+    data.each_piece([&](const vector_d& x, const vector_d&, size_t rows) {
+        fit.add_rows(x.data(), rows);
+    });
     fit.add_ridge(1e-8 * fit.mean_diagonal());
     fit.factor();
 

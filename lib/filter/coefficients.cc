@@ -158,6 +158,13 @@ int coefficients::delay() const { return d_data->delay; }
 std::optional<double> coefficients::sample_rate() const { return d_data->sample_rate; }
 const std::string& coefficients::note() const { return d_data->note; }
 
+coefficients coefficients::with_delay(int delay) const
+{
+    coefficient_data data = *d_data;
+    data.delay = static_cast<int>(at_least("delay", delay, 0));
+    return coefficients(std::move(data));
+}
+
 coefficients coefficients::then(const coefficients& other) const
 {
     check_length("the cascade", direct().size() + other.direct().size() - 1);

@@ -1,46 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "filter/sequences.h"
 
-#include "filter/section.h"
 #include <algorithm>
+#include <unsupported/Eigen/FFT>
 
 namespace gr::fde::detail {
 namespace {
 
-//! The largest real or imaginary part.
-double peak(const vector_d& x)
+bool is_zero(const vector_d& x)
 {
-    double largest = 0;
-    for (const complex_d z : x)
-        largest = std::max({ largest, std::abs(z.real()), std::abs(z.imag()) });
-    return largest;
-}
-
-//! x in single precision, scaled clear of overflow and underflow.
-vector_f normalised(const vector_d& x, int& exponent)
-{
-    std::frexp(peak(x), &exponent);
-    const double scale = std::ldexp(1.0, -exponent);
-    vector_f scaled(x.size());
-    std::transform(x.begin(), x.end(), scaled.begin(),
-                   [scale](complex_d z) { return gr_complex(z * scale); });
-    return scaled;
+    return std::all_of(x.begin(), x.end(), [](complex_d z) { return z == 0.0; });
 }
 
 //! The circular convolution, over `size` samples.
 vector_d convolve_by_fft(const vector_d& a, const vector_d& b, size_t size)
 {
-    int exponent_a = 0, exponent_b = 0;
-    const vector_f taps = normalised(a, exponent_a), samples = normalised(b, exponent_b);
-    vector_f out(size);
-    section({ taps.data(), nullptr, taps.size() }, size, 1)
-        .filter(samples.data(), samples.size(), 0, size, out.data());
-
-    vector_d result = widen(out);
-    const double scale = std::ldexp(1.0, exponent_a + exponent_b);
-    for (complex_d& z : result)
-        z *= scale;
-    return result;
+    Eigen::FFT<double> fft;
+    vector_d padded, first, second;
+    for (const auto& [x, bins] : { std::pair(&a, &first), { &b, &second } }) {
+        padded = *x;
+        padded.resize(size);
+        fft.fwd(*bins, padded);
+    }
+    // Forward again, by way of conjugates, so that there is one table of twiddles.
+    for (size_t k = 0; k < size; ++k)
+        first[k] = std::conj(first[k] * second[k]) / real(size);
+    fft.fwd(padded, first);
+    return conjugated(std::move(padded));
 }
 
 bool is_cheap(size_t a, size_t b) { return std::min(a, b) <= 16 || a * b <= 1 << 21; }
@@ -49,7 +35,7 @@ bool is_cheap(size_t a, size_t b) { return std::min(a, b) <= 16 || a * b <= 1 <<
 vector_d
 convolution_terms(const vector_d& a, const vector_d& b, size_t first, size_t count)
 {
-    if (peak(a) == 0 || peak(b) == 0)
+    if (is_zero(a) || is_zero(b))
         return vector_d(count);
     if (!is_cheap(a.size(), b.size())) {
         // Wrapping round may spoil the terms before `first`.
@@ -76,6 +62,11 @@ vector_d convolve(const vector_d& a, const vector_d& b)
 
 vector_d inverse_dft(const vector_d& bins)
 {
+    if (is_power_of_two(bins.size()) && bins.size() > 1) {
+        vector_d taps;
+        Eigen::FFT<double>().inv(taps, bins);
+        return taps;
+    }
     // Bluestein: k·n = (k² + n² − (n − k)²) / 2 turns the DFT into a convolution.
     const size_t size = bins.size();
     const auto period = static_cast<double>(2 * size);

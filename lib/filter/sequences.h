@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Operations on whole sequences, for making coefficients. Short ones are exact to double
-// precision. Long ones go through the engine's FFT, and are good to about 3e-7.
+// Operations on whole sequences in double precision, for making coefficients.
 
 #include "support/numbers.h"
 

@@ -35,7 +35,9 @@ stream::prepare(const coefficients& c, const stream_options& options, size_t spa
     const tap_span taps{ c.direct().data(), linear ? nullptr : c.conjugate().data(),
                          c.direct().size() };
     auto filter = std::make_unique<convolver>(
-        taps, make_plan({ taps.size, linear, options.block_size, options.decimation }),
+        taps,
+        make_plan({ taps.size, linear, std::max(options.block_size, options.call),
+                    options.decimation }),
         options.decimation);
     const size_t carried = std::max(taps.size, least_carried);
     span = std::max({ span, carried, filter->priming_reach() });

@@ -4,6 +4,7 @@
 #include "filter/coefficient_data.h"
 #include "filter/crossfader.h"
 #include "filter/history.h"
+#include "support/errors.h"
 #include <atomic>
 #include <mutex>
 
@@ -13,7 +14,14 @@ struct stream_options {
     size_t block_size = 0; //!< the call length to tune for; 0 for large calls
     size_t decimation = 1;
     size_t crossfade = 0; //!< in input samples
+    size_t threads = 1;
+    size_t call = 0; //!< the likeliest length, if block_size is 0; 0 for large calls
 };
+
+inline size_t check_threads(int nthreads)
+{
+    return static_cast<size_t>(within("nthreads", nthreads, 1, 64));
+}
 
 /*!
  * \brief A filter on a stream, which can be changed while it runs.
@@ -42,7 +50,12 @@ public:
     //! The delay of the filter that process() last ran.
     int delay() const { return d_delay; }
 
+    size_t decimation() const { return d_options.decimation; }
+
     void reset();
+
+    //! After reset(): leaves out the outputs that come before the filter's delay.
+    void skip_delay() { d_skip = static_cast<size_t>(d_delay); }
 
 private:
     struct change {

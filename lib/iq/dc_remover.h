@@ -20,6 +20,12 @@ public:
         d_count = 0;
     }
 
+    void forget()
+    {
+        restart();
+        d_mean = 0;
+    }
+
     void process(gr_complex* x, size_t n)
     {
         for (const gr_complex* end = x + n; x < end;) {

@@ -18,7 +18,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr uint64_t period = 65521, tag_period = 1000003;
+constexpr uint64_t period = 65521, tag_period = 1000003, filters = 5;
 constexpr int delay = 5;
 
 const vector_f& pattern()
@@ -52,7 +52,10 @@ struct counted_source : sync_block {
     uint64_t sent = 0;
 };
 
-//! Counts samples, tags and faults. It looks at every 61st sample.
+/*!
+ * Counts samples, tags and faults, looking at every 61st sample. The conjugate tap shows
+ * which filter made a sample, or how far the fade to the next one has come.
+ */
 struct checking_sink : sync_block {
     checking_sink() : sync_block("sink", sample_stream(), io_signature::make(0, 0, 0)) {}
 
@@ -61,7 +64,8 @@ struct checking_sink : sync_block {
         const auto* y = static_cast<const gr_complex*>(in[0]);
         for (int i = received == 0 ? delay : 0; i < n; i += 61) {
             const gr_complex x = pattern()[(received + i - delay) % period];
-            faults += !(std::norm(y[i] - (2.0f * x + std::conj(x))) < 1e-9);
+            if (std::norm(x) > 0.5f)
+                follow((y[i] - 2.0f * x) / std::conj(x));
         }
         std::vector<tag_t> found;
         get_tags_in_window(found, 0, 0, n);
@@ -73,15 +77,32 @@ struct checking_sink : sync_block {
         return n;
     }
 
+    void follow(gr_complex tap)
+    {
+        const auto old = static_cast<float>(heard % filters),
+                   next = static_cast<float>((heard + 1) % filters);
+        const float way = (tap.real() - old) / (next - old);
+        const bool may_change = heard < asked;
+        faults += !(std::abs(tap.imag()) < 1e-4f && way > faded - 1e-4f &&
+                    way < (may_change ? 1 : 0) + 1e-4f);
+        faded = way;
+        if (way > 1 - 1e-4f) {
+            faded = 0;
+            ++heard;
+        }
+    }
+
+    float faded = 0;
+    std::atomic<uint64_t> asked{ 0 }, heard{ 0 }; //!< filters, by their numbers
     std::atomic<uint64_t> received{ 0 }, tags{ 0 }, faults{ 0 };
 };
 
-//! The same response at any length, so the output must not show when it changes.
-coefficients padded_filter(size_t length)
+//! Filter `number`, with so many zeros after it.
+coefficients padded_filter(size_t length, uint64_t number = 0)
 {
     vector_f direct(delay + 1 + length), conjugate(direct.size());
     direct[delay] = 2;
-    conjugate[delay] = 1;
+    conjugate[delay] = static_cast<float>(number % filters);
     return coefficients::from_pair(direct, conjugate, delay);
 }
 
@@ -144,14 +165,15 @@ class qa_soak : public CppUnit::TestFixture
         graph->connect(block, 0, sink, 0);
         graph->start();
 
-        std::atomic<uint64_t> changes = 0;
+        // Each change must be heard before the next is made.
         std::promise<void> stop;
-        const auto changer =
-            std::async(std::launch::async, [&, stopped = stop.get_future()] {
-                for (dice random(2); stopped.wait_for(2ms) == std::future_status::timeout;
-                     ++changes)
-                    block->set_coefficients(padded_filter(random.any_scale(20000)));
-            });
+        const auto changer = std::async(std::launch::async, [&, stopped =
+                                                                    stop.get_future()] {
+            for (dice random(2); stopped.wait_for(2ms) == std::future_status::timeout;)
+                if (sink->heard == sink->asked)
+                    block->set_coefficients(
+                        padded_filter(random.any_scale(20000), ++sink->asked));
+        });
         const std::promise<void> stops_at_the_end = std::move(stop);
 
         // Unlocking empties GNU Radio's buffers and zeroes its offsets. So the first half
@@ -166,7 +188,7 @@ class qa_soak : public CppUnit::TestFixture
             }
         }
         const uint64_t received = sink->received, tags = sink->tags,
-                       faults = sink->faults;
+                       faults = sink->faults, changes = sink->heard;
         source->limit = UINT64_MAX;
         for (int locks = 0; locks < 20; ++locks) { // in full flow, it must only go on
             graph->lock();
@@ -178,12 +200,12 @@ class qa_soak : public CppUnit::TestFixture
 
         const double early = *std::min_element(&heap[10], &heap[50]),
                      late = *std::min_element(heap.end() - 40, heap.end());
-        std::cout << text(" [", received, " samples, ", changes.load(),
-                          " changes, heap from ", early, " to ", late, " MB]");
+        std::cout << text(" [", received, " samples, ", changes, " changes, heap from ",
+                          early, " to ", late, " MB]");
         CPPUNIT_ASSERT_EQUAL(200 * step, received);
         CPPUNIT_ASSERT_EQUAL(uint64_t{ ceil_div(received - delay, tag_period) }, tags);
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 0 }, faults);
-        CPPUNIT_ASSERT(changes > 0 && late < early + 3);
+        CPPUNIT_ASSERT(changes >= 20 && late < early + 3);
     }
 };
 

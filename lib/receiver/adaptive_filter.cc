@@ -46,6 +46,18 @@ void adaptive_filter::restart()
     d_core.tracker.start_block(!d_eye_open);
 }
 
+void adaptive_filter::rewind()
+{
+    if (!d_frozen) {
+        restart();
+        return;
+    }
+    solution kept = d_core.current();
+    kept.phase = 0;
+    d_core.adopt(kept);
+    d_core.tracker.start_block(!d_eye_open);
+}
+
 size_t adaptive_filter::training_reach() const
 {
     const bool is_short = d_options.training.size() < d_options.ntaps;

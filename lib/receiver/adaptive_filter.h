@@ -54,6 +54,9 @@ public:
     //! Starts a block with one tap, whose gain that block will set.
     void restart();
 
+    //! Starts a new stream, as restart() does unless the taps are frozen.
+    void rewind();
+
 private:
     //! Sums of |z|² and |z|⁴.
     struct moments {

@@ -50,6 +50,15 @@ void receiver_stream::restart()
     d_rough.reset();
 }
 
+void receiver_stream::rewind()
+{
+    d_queue.rewind();
+    d_follower.rewind();
+    d_trained_at.reset();
+    d_said_locked = false;
+    restart();
+}
+
 size_t receiver_stream::symbols_before(int64_t position, double short_by) const
 {
     const symbol_grid grid = d_follower.grid();

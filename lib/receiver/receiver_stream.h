@@ -33,6 +33,9 @@ public:
     //! Forgets the signal. No symbol is lost.
     void restart();
 
+    //! Starts a new stream.
+    void rewind();
+
     bool is_ready() const;
     bool has_symbols() const
     {

@@ -32,6 +32,9 @@ public:
 
     explicit sample_queue(const sizes& s);
 
+    //! Empties it, and counts from 0 again.
+    void rewind() { *this = sample_queue(d_sizes); }
+
     //! The position of the next sample that push() takes.
     int64_t end() const { return d_end; }
 

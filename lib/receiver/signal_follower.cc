@@ -75,6 +75,12 @@ void signal_follower::rest(const solution& matched_filter)
     d_carrier_offset = d_clock_offset = 0;
 }
 
+void signal_follower::rewind()
+{
+    d_position = 0;
+    start(d_resting, { 0, d_sps, 1 });
+}
+
 size_t signal_follower::wanted() const
 {
     return first_centre + 2 * d_core.lms.block_symbols() + d_core.delay();

@@ -45,6 +45,9 @@ public:
     //! Goes idle, and forgets the signal.
     void rest(const solution& matched_filter);
 
+    //! Puts the next symbol at position 0. rest() must follow.
+    void rewind();
+
     //! How many samples after position() equalize() reads.
     int64_t reach() const;
 

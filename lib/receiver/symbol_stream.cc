@@ -15,6 +15,13 @@ symbol_stream::symbol_stream(const adaptive_options& options)
 {
 }
 
+void symbol_stream::rewind()
+{
+    d_filter.rewind();
+    d_queue.rewind();
+    d_centre = 0;
+}
+
 size_t symbol_stream::ready() const
 {
     // Looking a symbol ahead shows any mark or tag that would claim this one.

@@ -16,6 +16,9 @@ public:
     sample_queue& queue() { return d_queue; }
     coefficients taps() const { return d_filter.core().taps(); }
 
+    //! Starts a new stream. Only frozen taps stay.
+    void rewind();
+
     //! Whether pull() would give anything.
     bool is_ready() const { return training_is_due() ? training_is_here() : ready() > 0; }
 

@@ -13,6 +13,7 @@ pybind11_add_module(fde_python NO_EXTRAS
   bindings/order.cc
 )
 target_link_libraries(fde_python PRIVATE gnuradio-fde)
+target_precompile_headers(fde_python PRIVATE <gnuradio/sync_decimator.h> bindings/bindings.h)
 target_compile_definitions(fde_python PRIVATE FDE_VERSION="${PROJECT_VERSION}")
 target_compile_options(fde_python PRIVATE -O1) # glue: build time counts for more
 

@@ -41,9 +41,9 @@ class Python:
         if given["mode"] == "bins":
             delay = "" if given["bins_delay"]() < 0 else f", {given['bins_delay']}"
             return f"{self.static}from_bins({self.bins()}{delay})"
-        if given["mode"] == "file":
-            return self.file()
-        return str(given["coefficients"]).replace("fde.", self.module)
+        c = (self.file() if given["mode"] == "file"
+             else str(given["coefficients"]).replace("fde.", self.module))
+        return c if given["tag_delay"]() < 0 else f"({c}).with_delay({given['tag_delay']})"
 
     def order(self) -> str:
         given = self.parameters

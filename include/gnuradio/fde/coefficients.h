@@ -65,6 +65,9 @@ public:
     //! The nominal delay in samples.
     int delay() const;
 
+    //! The same taps, with another nominal delay.
+    coefficients with_delay(int delay) const;
+
     //! This filter followed by `other`, as one filter. The delays add.
     coefficients then(const coefficients& other) const;
 

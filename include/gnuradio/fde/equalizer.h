@@ -30,8 +30,13 @@ public:
      * \param h taps for their sum
      * \param decimation keep one output in so many
      * \param delay the filter's nominal delay in input samples; it moves only tags
-     * \param block_size the length of call to tune for; 0 for the scheduler's usual
+     * \param block_size how many samples you expect to pass at a time; 0 for the
+     * scheduler's usual. Above 4096 it also enlarges buffers whose size nobody has set.
      * \param crossfade input samples over which a change blends the old and new outputs
+     * \param length_tag if not empty, the stream is packets whose lengths are in these
+     *        tags. Each is filtered alone, with the delay taken out, and keeps its length
+     *        (over the decimation, rounded up) and its tags.
+     * \param nthreads up to 64 threads share a call that is long enough
      */
     static sptr make(const std::vector<gr_complex>& v = { 1 },
                      const std::vector<gr_complex>& w = { 1 },
@@ -39,13 +44,17 @@ public:
                      int decimation = 1,
                      int delay = 0,
                      int block_size = 0,
-                     int crossfade = 0);
+                     int crossfade = 0,
+                     const std::string& length_tag = "",
+                     int nthreads = 1);
 
     //! The same, with the taps and the delay taken from `c`.
     static sptr make(const fde::coefficients& c,
                      int decimation = 1,
                      int block_size = 0,
-                     int crossfade = 0);
+                     int crossfade = 0,
+                     const std::string& length_tag = "",
+                     int nthreads = 1);
 
     /*!
      * \brief Replaces v, and keeps w, h and the delay.
@@ -69,6 +78,10 @@ public:
 
     //! Its nominal delay in input samples.
     virtual int delay() const = 0;
+
+    //! Forgets the input so far, as a new run of the flowgraph does. Packets need no
+    //! reset.
+    virtual void reset() = 0;
 };
 
 } // namespace gr::fde

@@ -40,22 +40,29 @@ and optionally delay.
 
 decimation: keep one output in so many.
 delay: the filter's nominal delay in input samples; it moves tags, not samples.
-block_size: the length of call to tune for; 0 for the scheduler's usual.
-crossfade: input samples over which a change blends the old and new outputs.)")
+block_size: how many samples you expect to pass at a time; 0 for the scheduler's usual.
+crossfade: input samples over which a change blends the old and new outputs.
+length_tag: for packets, which are then filtered alone and keep their length and tags.
+nthreads: how many threads share a long call.)")
         .def(py::init([](const coefficients& c, int decimation, int block_size,
-                         int crossfade) {
+                         int crossfade, const std::string& length_tag, int nthreads) {
                  const py::gil_scoped_release release;
-                 return equalizer::make(c, decimation, block_size, crossfade);
+                 return equalizer::make(c, decimation, block_size, crossfade, length_tag,
+                                        nthreads);
              }),
-             "c"_a, "decimation"_a = 1, "block_size"_a = 0, "crossfade"_a = 0)
+             "c"_a, "decimation"_a = 1, "block_size"_a = 0, "crossfade"_a = 0,
+             "length_tag"_a = "", "nthreads"_a = 1)
         .def(py::init([](const samples& v, const samples& w, const samples& h,
-                         int decimation, int delay, int block_size, int crossfade) {
+                         int decimation, int delay, int block_size, int crossfade,
+                         const std::string& length_tag, int nthreads) {
                  return unlocked([](auto&&... all) { return equalizer::make(all...); },
                                  to_vector("v", v), to_vector("w", w), to_vector("h", h),
-                                 decimation, delay, block_size, crossfade);
+                                 decimation, delay, block_size, crossfade, length_tag,
+                                 nthreads);
              }),
              unit_taps("v"), unit_taps("w"), unit_taps("h"), "decimation"_a = 1,
-             "delay"_a = 0, "block_size"_a = 0, "crossfade"_a = 0)
+             "delay"_a = 0, "block_size"_a = 0, "crossfade"_a = 0, "length_tag"_a = "",
+             "nthreads"_a = 1)
         .def("set_v", array_setter("v", &equalizer::set_v), "taps"_a,
              "Replaces the taps for the I rail.")
         .def("set_w", array_setter("w", &equalizer::set_w), "taps"_a,
@@ -65,7 +72,9 @@ crossfade: input samples over which a change blends the old and new outputs.)")
         .def("set_coefficients", &equalizer::set_coefficients, "c"_a, without_gil(),
              "Replaces the whole filter and its delay.")
         .def("coefficients", &equalizer::coefficients, "The filter that was set last.")
-        .def("delay", &equalizer::delay, "Its nominal delay in input samples.");
+        .def("delay", &equalizer::delay, "Its nominal delay in input samples.")
+        .def("reset", &equalizer::reset,
+             "Forgets the input so far, and keeps the filter.");
 }
 
 template <class Class>

@@ -66,6 +66,8 @@ and 0 suits the DFT of causal taps.)")
                                "The FIR on conj(x).")
         .def_property_readonly("delay", &coefficients::delay,
                                "The nominal delay in samples.")
+        .def("with_delay", &coefficients::with_delay, "delay"_a,
+             "The same taps, with another nominal delay.")
         .def("then", &coefficients::then, "other"_a, without_gil(),
              "This filter followed by `other`, as one filter. The delays add.")
         .def(

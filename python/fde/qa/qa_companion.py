@@ -59,7 +59,7 @@ def every_block():
     chain = ["scatter",
              add("a", "fde_equalizer", v="1", w="taps", h="[-2j * gain]", show_port=True),
              add("b", "fde_equalizer", mode="bins", h_bins="[1] * 16"),
-             add("c", "fde_equalizer", mode="file", path="saved.json"),
+             add("c", "fde_equalizer", mode="file", path="saved.json", tag_delay=3, nthreads=2),
              add("d", "fde_equalizer", mode="coefficients",
                  coefficients="receiver.then(iq).then(fibre).then(inverse).then(flat)"),
              add("e", "fde_iq_corrector", frozen=True, path="saved.json"),
@@ -111,6 +111,21 @@ class Companion(Case):
             self.assertEqual(len(y), len(TONE))
             delay = 40 + fde.channel_inverse([1, 0, 0.25], 31).delay
             self.assert_close(y[200:], np.roll(TONE, delay)[200:], 1e-3)
+
+    def test_the_packet_example(self):
+        self.generate(example("packets"))
+        self.call(sys.executable, "-c", """if True:
+            import packets, pmt, time
+            graph = packets.packets()
+            graph.strobe.set_period(20)
+            graph.msg_connect(graph.to_pdu, "pdus", graph.show, "store")
+            graph.start()
+            while graph.show.num_messages() < 2:
+                time.sleep(0.01)
+            graph.stop()
+            graph.wait()
+            notes, samples = pmt.to_python(graph.show.get_message(1))
+            assert notes == {"burst": 7} and list(samples) == [0, 1, 2, 1, 0, 0, 1, 2]""")
 
     def test_the_pipeline_example(self):
         self.assert_close(self.output_of(example("pipeline"), "python"), 2j * TONE.real, 1e-4)

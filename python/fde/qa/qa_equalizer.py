@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import copy
-import subprocess
-import sys
 import threading
 
 import numpy as np
 import pmt
 from gnuradio import fde
-from support import (Case, Chain, LiveChain, convolve, noise, rails, recording, tag,
-                     wait_until)
+from support import (Case, Chain, LiveChain, convolve, noise, printed_by, rails, recording,
+                     tag, through, wait_until)
 
 V, W, H = noise(7, 1), noise(19, 2), noise(150, 3)
 
@@ -41,6 +39,26 @@ class Exactness(Case):
             h = noise(ntaps, 5)
             y = Chain(x, fde.equalizer(V[:2], W[:1], h, decimation)).run(most)
             self.assert_close(y, rails(x, V[:2], W[:1], h)[::decimation])
+
+    def test_the_error_is_relative_to_white_input_of_the_same_power(self):
+        h = (np.sinc(np.arange(-200, 201) / 10) * np.kaiser(401, 14) / 10).astype(np.float32)
+        x = np.exp(2j * np.arange(50000)).astype(np.complex64)  # 140 dB down in the stop band
+        for decimation in 1, 4, 10:
+            y = Chain(x, fde.equalizer(h=h, decimation=decimation)).run()
+            error = y - convolve(x, h)[::decimation]
+            self.assertLess(np.sqrt(np.mean(abs(error)**2)), 1e-6 * np.linalg.norm(h))
+
+    def test_long_cascades_keep_double_precision(self):
+        parts = [fde.coefficients.from_bins(*(noise(3001, 3 * i + k) for k in range(3)))
+                 for i in range(6)]
+        x = expected = noise(40000, 1)
+        whole = fde.coefficients()
+        for part in parts:
+            whole, expected = whole.then(part), through(part, expected)
+        self.assert_close(through(whole, x), expected, 1e-7)
+        for size in 3001, 4096:
+            self.assert_close(fde.coefficients.from_bins([1], [1], noise(size, 1), 0).direct,
+                              np.fft.ifft(noise(size, 1).astype(complex)), 4e-8)
 
     def test_the_defaults_pass_the_signal_through(self):
         x = noise(5000, 6)
@@ -148,10 +166,8 @@ class Changes(Case):
         self.assert_close(chain.output(), [2] * 10 + [10] * 10)
 
     def test_a_bad_tag_logs_one_warning(self):
-        script = ("from support import *; from gnuradio import fde; print(sum(Chain("
-                  "[1] * 9, fde.equalizer(), tags=[tag(3, 'fde_coefficients', 7)]).run()))")
-        said = subprocess.check_output([sys.executable, "-Bc", script], text=True,
-                                       stderr=subprocess.STDOUT)
+        said = printed_by("print(sum(Chain([1] * 9, fde.equalizer(), "
+                          "tags=[tag(3, 'fde_coefficients', 7)]).run()))")
         self.assertEqual(said.count("ignored a fde_coefficients tag: expected a dict"), 1)
         self.assertIn("(9+0j)", said)
 

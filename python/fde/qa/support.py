@@ -3,6 +3,8 @@
 
 import os
 import pathlib
+import subprocess
+import sys
 import tempfile
 import time
 import unittest
@@ -184,3 +186,10 @@ class Case(unittest.TestCase):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         return pathlib.Path(folder.name)
+
+
+def printed_by(script):
+    """All that a Python script prints, GNU Radio's log included. It has these helpers."""
+    return subprocess.check_output(
+        [sys.executable, "-Bc", f"from support import *; from gnuradio import fde\n{script}"],
+        text=True, stderr=subprocess.STDOUT, timeout=120, cwd=pathlib.Path(__file__).parent)
