@@ -21,6 +21,7 @@ fde_install_linked(gr_fde ${CMAKE_INSTALL_BINDIR})
 add_executable(gr_fde_bench
   bench/adaptive_suite.cc
   bench/contenders.cc
+  bench/decimation_suites.cc
   bench/file_suite.cc
   bench/flowgraph_suites.cc
   bench/flowgraphs.cc
@@ -30,9 +31,11 @@ add_executable(gr_fde_bench
   bench/main.cc
   bench/peers.cc
   bench/race.cc
+  bench/real_time_suites.cc
   bench/receiver_suite.cc
   bench/report.cc
   bench/scale_suites.cc
+  bench/tuner_suites.cc
 )
 target_link_libraries(gr_fde_bench PRIVATE gnuradio-fde Boost::program_options
   gnuradio::gnuradio-blocks gnuradio::gnuradio-filter gnuradio::gnuradio-digital

@@ -10,21 +10,33 @@ add_library(fde_core OBJECT
   fft/pipeline_model.cc
   fft/transform.cc
   filter/coefficients.cc
-  filter/convolver.cc
-  filter/crossfader.cc
-  filter/direct_fir.cc
-  filter/engine.cc
-  filter/pair_kernels.cc
-  filter/pair_table.cc
-  filter/plan.cc
-  filter/section.cc
+  filter/kernels/direct_fir.cc
+  filter/kernels/pair_kernels.cc
+  filter/kernels/pair_table.cc
+  filter/kernels/polyphase.cc
+  filter/kernels/rotator.cc
+  filter/kernels/section.cc
+  filter/methods/direct.cc
+  filter/methods/partitioned.cc
+  filter/methods/polyphase.cc
+  filter/methods/switching.cc
+  filter/methods/threaded.cc
+  filter/methods/window.cc
+  filter/planner/choice.cc
+  filter/planner/planner.cc
   filter/sequences.cc
-  filter/stream.cc
+  filter/stream/channel_set.cc
+  filter/stream/crossfader.cc
+  filter/stream/engine.cc
+  filter/stream/real_stream.cc
+  filter/stream/stream.cc
+  filter/stream/tuning_stream.cc
+  support/worker_pool.cc
 )
 target_include_directories(fde_core PUBLIC . ../include)
 target_compile_definitions(fde_core PUBLIC gnuradio_fde_EXPORTS)
 target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Threads::Threads
-  PRIVATE Eigen3::Eigen)
+  PRIVATE Eigen3::Eigen Boost::headers)
 
 # Nothing reads the exception flags or errno, and minding them keeps loops from vectorising.
 set(plain_arithmetic -fno-trapping-math -fno-math-errno)
@@ -104,6 +116,8 @@ add_library(fde_blocks OBJECT
   blocks/pair_filter_impl.cc
   blocks/receiver_impl.cc
   blocks/stage_block.cc
+  blocks/stand_ins.cc
+  blocks/tuner_impl.cc
 )
 target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital)
 target_precompile_headers(fde_blocks PRIVATE <gnuradio/sync_decimator.h>)

@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "contenders.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/fde/engine.h>
-#include <gnuradio/fde/equalizer.h>
 #include <random>
 
 namespace gr::fde::bench {
@@ -67,37 +63,13 @@ trial filter_case::checked(const std::string& who,
     return timed(walk);
 }
 
-trial our_engine(const filter_case& c, const coefficients& filter, size_t call)
+trial our_engine(const filter_case& c, const coefficients& filter, size_t call, bool told)
 {
-    const auto e = std::make_shared<engine>(filter, call);
+    const auto e = std::make_shared<engine>(filter, told ? call : 0, c.decimation);
     const size_t step = call == 0 ? filter_case::length : call;
     return c.checked("fde::engine", filter, [&c, e, step] {
-        for (size_t at = 0; at < filter_case::length; at += step)
-            e->process(c.in + at, c.out + at, step);
-        return filter_case::length;
-    });
-}
-
-trial our_block(const filter_case& c, const coefficients& filter)
-{
-    // The buffers only count items and hold no tags; the samples are the case's own.
-    constexpr int length = filter_case::length;
-    const auto block = equalizer::make(filter, static_cast<int>(c.decimation), length);
-    const auto detail = make_block_detail(1, 1);
-    const auto buffer = [&] { return make_buffer(2 * length, 1, 1, 1); };
-    detail->set_input(0, buffer_add_reader(buffer(), 0));
-    detail->set_output(0, buffer());
-    block->set_detail(detail);
-
-    return c.checked("fde::equalizer", filter, [&c, block] {
-        const uint64_t start = block->nitems_read(0);
-        for (int read = 0, written = 0; read < length;) {
-            gr_vector_int available{ length - read };
-            gr_vector_const_void_star in{ c.in + read };
-            gr_vector_void_star out{ c.out + written };
-            written += block->general_work(length - written, available, in, out);
-            read = static_cast<int>(block->nitems_read(0) - start);
-        }
+        for (size_t at = 0, made = 0; at < filter_case::length; at += step)
+            made += e->process(c.in + at, c.out + made, step);
         return filter_case::length;
     });
 }

@@ -43,11 +43,12 @@ private:
     volk::vector<gr_complex> d_in, d_out;
 };
 
-//! fde::engine, in calls of `call` samples (0: the whole buffer).
-trial our_engine(const filter_case& c, const coefficients& filter, size_t call = 0);
-
-//! fde::equalizer's work function, which unlike the engine can decimate.
-trial our_block(const filter_case& c, const coefficients& filter);
+//! fde::engine, in calls of `call` samples (0: the whole buffer), which it may be told
+//! of.
+trial our_engine(const filter_case& c,
+                 const coefficients& filter,
+                 size_t call = 0,
+                 bool told = true);
 
 //! gr::filter::kernel::fft_filter_ccc.
 trial stock_kernel(const filter_case& c);

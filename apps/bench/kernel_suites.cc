@@ -104,20 +104,6 @@ table few_taps(const settings& s)
     return t;
 }
 
-table decimation(const settings& s)
-{
-    table t{ "Decimation with 256 taps and no conjugate branch, in input MS/s",
-             "decimation",
-             { "ours", "stock", "x stock" } };
-    for (const size_t factor : { 1, 2, 3, 8, 32 }) {
-        const filter_case c(256, factor);
-        const race r({ our_block(c, c.linear), stock_kernel(c) }, s.rounds);
-        t.rows.push_back(
-            { std::to_string(factor), { r.speed(0), r.speed(1), r.ratio(0, 1) } });
-    }
-    return t;
-}
-
 table subnormals(const settings& s)
 {
     table t{ "Subnormal input, in MS/s", "taps", { "normal", "subnormal", "slowdown" } };

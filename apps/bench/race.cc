@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <chrono>
 #include <ctime>
+#include <malloc.h>
 
 namespace gr::fde::bench {
 
@@ -20,6 +21,12 @@ double cpu_seconds(const std::function<void()>& work)
     const std::clock_t start = std::clock();
     work();
     return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+}
+
+double heap_bytes()
+{
+    const auto heap = mallinfo2();
+    return static_cast<double>(heap.uordblks + heap.hblkhd);
 }
 
 double median(std::vector<double> values)

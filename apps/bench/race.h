@@ -15,6 +15,9 @@ double seconds(const std::function<void()>& work);
 //! The CPU time of all threads while `work` runs.
 double cpu_seconds(const std::function<void()>& work);
 
+//! What the process has allocated.
+double heap_bytes();
+
 double median(std::vector<double> values);
 
 //! A trial, in millions of samples a second, of work that returns its count of samples.

@@ -4,16 +4,9 @@
 #include "contenders.h"
 #include "suites.h"
 #include <gnuradio/fde/engine.h>
-#include <malloc.h>
 
 namespace gr::fde::bench {
 namespace {
-
-double heap_bytes()
-{
-    const auto heap = mallinfo2();
-    return static_cast<double>(heap.uordblks + heap.hblkhd);
-}
 
 //! Milliseconds to make coefficients and an engine from nothing, and their bytes a tap.
 std::vector<table::cell> construction(size_t taps, size_t block_size, int rounds)
@@ -50,6 +43,25 @@ table long_filters(const settings& s)
         t.rows.push_back({ "100000" + suffix, { a[0], a[1], r.speed(0), std::nullopt } });
         t.rows.push_back(
             { "1000000" + suffix, { b[0], b[1], r.speed(1), r.ratio(0, 1) } });
+    }
+    return t;
+}
+
+table memory(const settings&)
+{
+    table t{ "What an engine holds, in MB, before and after a change to 10 taps",
+             "taps",
+             { "before", "after" } };
+    for (const size_t taps : { 100000, 1000000 }) {
+        samples x = noise(4096, 1);
+        const double empty = heap_bytes();
+        engine e(coefficients(noise(taps, 2), noise(taps, 3)));
+        e.process(x.data(), x.data(), x.size());
+        const double before = heap_bytes();
+        e.set_coefficients(coefficients(noise(10, 4)));
+        e.process(x.data(), x.data(), x.size());
+        t.rows.push_back({ std::to_string(taps),
+                           { (before - empty) / 1e6, (heap_bytes() - empty) / 1e6 } });
     }
     return t;
 }

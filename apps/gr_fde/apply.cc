@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "input.h"
 #include "interruption.h"
+#include "support/dc_remover.h"
 #include "support/strings.h"
 #include <future>
 #include <gnuradio/fde/engine.h>
@@ -9,25 +10,25 @@
 namespace gr::fde::cli {
 namespace {
 
-//! Drops the first samples, decimates, and writes while the next piece is being filtered.
+//! Drops the first outputs, shifts the rest, and writes while the next piece is being
+//! filtered.
 class output
 {
 public:
-    output(recording_writer& writer, size_t skip, size_t step)
-        : d_writer(writer), d_skip(skip), d_step(step)
+    //! Output n is turned back by `first + n·step` turns.
+    output(recording_writer& writer, size_t skip, double first, double step)
+        : d_writer(writer), d_skip(skip), d_turns(first), d_step(std::remainder(step, 1))
     {
     }
 
     //! Leaves another buffer in `piece`.
     void take(samples& piece)
     {
-        if (d_skip > 0 || d_step > 1) {
-            size_t kept = 0;
-            for (; d_skip < piece.size(); d_skip += d_step)
-                piece[kept++] = piece[d_skip];
-            d_skip -= piece.size();
-            piece.resize(kept);
-        }
+        const size_t dropped = std::min(d_skip, piece.size());
+        piece.erase(piece.begin(), piece.begin() + static_cast<ptrdiff_t>(dropped));
+        d_skip -= dropped;
+        if (d_step != 0 || d_turns != 0)
+            turn_back(piece);
         wait();
         d_writing.swap(piece);
         d_written = std::async(std::launch::async, [this] {
@@ -42,25 +43,64 @@ public:
     }
 
 private:
+    void turn_back(samples& piece)
+    {
+        const detail::complex_d step = detail::phasor(-d_step);
+        detail::complex_d turn = detail::phasor(-d_turns);
+        for (gr_complex& y : piece)
+            y = detail::times(y, gr_complex(std::exchange(turn, turn * step)));
+        d_turns = std::remainder(d_turns + d_step * detail::real(piece.size()), 1);
+    }
+
     recording_writer& d_writer;
-    size_t d_skip, d_step;
+    size_t d_skip;
+    double d_turns, d_step;
     samples d_writing;
     std::future<void> d_written;
 };
 
-coefficients chosen_filter(const command_line& line)
+samples taps_from(const command_line& line, const char* option)
 {
-    const bool has_taps = line.has("v-taps") || line.has("w-taps") || line.has("h-taps");
-    if (line.has("coefficients") + has_taps + line.has("auto-iq") != 1)
+    return line.has(option) ? load_fir(line.get(option), line.tap_hints()) : samples{ 1 };
+}
+
+//! All of the filter but --h-taps.
+coefficients chosen_front(const command_line& line)
+{
+    const bool has_rails = line.has("v-taps") || line.has("w-taps");
+    const int filters = line.has("coefficients") + line.has("auto-iq") +
+                        (has_rails || (line.has("h-taps") && !line.has("shift")));
+    if (filters > 1 || (filters == 0 && !line.has("shift") && !line.has("remove-dc")))
         throw usage_error("give one filter: --coefficients, or any of --v-taps, --w-taps "
                           "and --h-taps, or --auto-iq");
     if (line.has("auto-iq"))
         return iq_estimator().coefficients();
-    const auto taps = [&](const char* name) {
-        return line.has(name) ? load_fir(line.get(name), line.hints()) : samples{ 1 };
-    };
-    return has_taps ? coefficients(taps("v-taps"), taps("w-taps"), taps("h-taps"))
-                    : coefficients::load(line.get("coefficients"), line.hints());
+    return line.has("coefficients")
+               ? coefficients::load(line.get("coefficients"), line.tap_hints())
+               : coefficients(taps_from(line, "v-taps"), taps_from(line, "w-taps"));
+}
+
+//! --h-taps, moved to where the channel is before its shift. That is in cycles a sample.
+coefficients channel_filter(const command_line& line, double shift)
+{
+    samples taps = taps_from(line, "h-taps");
+    for (size_t i = 0; i < taps.size() && shift != 0; ++i)
+        taps[i] = gr_complex(detail::complex_d(taps[i]) *
+                             detail::phasor(shift * detail::real(i)));
+    return coefficients({ 1 }, { 1 }, taps);
+}
+
+//! In cycles a sample.
+double chosen_shift(const command_line& line, const recording_info& source)
+{
+    if (!line.has("shift"))
+        return 0;
+    if (!source.sample_rate)
+        refuse(
+            line.operand(0),
+            ": it does not give the sample rate that --shift needs; give --sample-rate");
+    const double rate = *source.sample_rate;
+    return detail::within("--shift", line.get<double>("shift"), -rate, rate) / rate;
 }
 
 //! An output whose name tells nothing has the input's --format.
@@ -74,21 +114,22 @@ std::string output_format(const command_line& line)
 
 void run(const command_line& line)
 {
-    const coefficients c = chosen_filter(line);
-    const auto delay =
-        static_cast<int>(detail::at_least("--delay", line.get("delay", c.delay()), 0));
-    const int aligned = line.has("align") ? delay : 0,
-              decimation = line.get("decimation", 1);
-    if (line.has("align") && !line.has("delay") && delay == 0 && c.direct().size() > 1)
-        warn("the filter's delay is 0, so --align does nothing; give --delay");
+    const coefficients front = chosen_front(line);
     input in(line, line.operand(0), line.word("format"));
     recording_info source = in.info();
+    const double shift = chosen_shift(line, source);
+    const coefficients channel = channel_filter(line, shift), c = front.then(channel);
+    const size_t delay = detail::at_least("--delay", line.get("delay", c.delay()), 0);
+    const size_t step = detail::at_least("--decimation", line.get("decimation", 1), 1);
+    const size_t aligned = line.has("align") ? delay : 0;
+    if (line.has("align") && !line.has("delay") && delay == 0 && c.direct().size() > 1)
+        warn("the filter's delay is 0, so --align does nothing; give --delay");
     for (const char* name : { "coefficients", "v-taps", "w-taps", "h-taps" })
         if (line.has(name))
             source.files.push_back(line.get(name));
-    if (c.sample_rate() && source.sample_rate &&
-        std::abs(*c.sample_rate() / *source.sample_rate - 1) > 1e-6)
-        warn(text("the coefficients are for ", *c.sample_rate(),
+    if (front.sample_rate() && source.sample_rate &&
+        std::abs(*front.sample_rate() / *source.sample_rate - 1) > 1e-6)
+        warn(text("the coefficients are for ", *front.sample_rate(),
                   " Hz, but the recording has ", *source.sample_rate, " Hz"));
 
     // Pieces of a fixed size give the same bytes from a file and from a pipe. With
@@ -96,32 +137,52 @@ void run(const command_line& line)
     std::optional<iq_estimator> estimator;
     if (line.has("auto-iq"))
         estimator.emplace(17, 4e6);
+    const int threads = line.get("threads", 1);
     const size_t piece_size =
-        estimator ? 1 << 20 : std::clamp<size_t>(8 * c.direct().size(), 1 << 16, 1 << 20);
-    engine filter(c, piece_size);
+        estimator || threads > 1
+            ? 1 << 20
+            : std::clamp<size_t>(8 * c.direct().size(), 1 << 16, 1 << 20);
+    engine filter(c, piece_size, static_cast<int>(step),
+                  detail::within("--threads", threads, 1, 64));
+    std::optional<detail::dc_remover> dc;
+    if (line.has("remove-dc"))
+        dc.emplace(1e6);
 
     const interruption deferred;
-    recording_writer writer(line.operand(1), output_format(line), source, delay - aligned,
-                            decimation);
-    output out(writer, aligned, decimation);
+    recording_writer writer(line.operand(1), output_format(line), source,
+                            static_cast<int>(delay - aligned), static_cast<int>(step),
+                            line.get("shift", 0.0));
+    const size_t unshifted =
+        std::min<size_t>(aligned, front.delay()); // the phase is 0 at the first sample
+    output out(writer, detail::ceil_div(aligned, step),
+               shift * detail::real(aligned - unshifted), shift * detail::real(step));
     samples piece, filtered;
     const auto pass_on = [&] {
-        filtered.resize(piece.size());
-        filter.process(piece.data(), filtered.data(), piece.size());
+        filtered.resize(detail::ceil_div(piece.size(), step));
+        filtered.resize(filter.process(piece.data(), filtered.data(), piece.size()));
         out.take(filtered);
     };
+    const auto pass_zeros = [&](size_t count) {
+        for (; count > 0; count -= piece.size()) {
+            interruption::check();
+            piece.assign(std::min(count, piece_size), 0);
+            pass_on();
+        }
+    };
+    pass_zeros(detail::round_up(aligned, step) -
+               aligned); // so that an output falls on the delay
     while (in.read(piece, piece_size)) {
+        if (dc && in.count() == piece.size()) // to know the mean from the first sample on
+            dc->process(samples(piece).data(), piece.size());
+        if (dc)
+            dc->process(piece.data(), piece.size());
         if (estimator) {
             estimator->add(piece.data(), piece.size());
-            filter.set_coefficients(estimator->coefficients());
+            filter.set_coefficients(estimator->coefficients().then(channel));
         }
         pass_on();
     }
-    for (size_t left = aligned; left > 0; left -= piece.size()) {
-        interruption::check();
-        piece.assign(std::min(left, piece_size), 0);
-        pass_on();
-    }
+    pass_zeros(aligned);
     out.wait();
     interruption::check();
     writer.finish();
@@ -145,13 +206,21 @@ void apply(const arguments& given)
     line.option<std::string>("w-taps", "FILE", "taps for the Q rail");
     line.option<std::string>("h-taps", "FILE", "taps for their sum");
     line.flag("auto-iq", "find and remove IQ imbalance on the way");
+    line.flag("remove-dc", "subtract the mean first");
+    line.option<double>("shift", "HZ",
+                        "bring the signal at this frequency to 0 Hz. --h-taps act after "
+                        "that, and any other filter before.");
     line.flag("align", "take the filter's delay out; the length stays");
     line.option<int>("delay", "N", "the filter's delay, which tap files do not hold");
     line.option<int>("decimation", "N", "keep one output in so many");
+    line.option<int>("threads", "N", "share the filtering among so many threads");
     line.option<std::string>(
         "output-format", "TYPE",
         "cf32, cf64, cs16, cs8, cu8 or csv; also the type inside SigMF and WAV");
     input::add_options(line);
+    line.option<std::string>("taps-decimal", "MARK", "--decimal for the tap files alone");
+    line.option<std::string>("taps-columns", "LIST",
+                             "--columns for the tap files alone; '' for none");
     if (line.parse(given, { "IN", "OUT" }))
         run(line);
 }

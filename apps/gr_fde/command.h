@@ -66,6 +66,13 @@ public:
     std::string word(const char* name) const { return get<std::string>(name, ""); }
     text_hints hints() const { return { word("decimal"), word("columns") }; }
 
+    //! The same, unless --taps-decimal or --taps-columns say otherwise.
+    text_hints tap_hints() const
+    {
+        return { get("taps-decimal", word("decimal")),
+                 get("taps-columns", word("columns")) };
+    }
+
     //! Saves `c` as --output and --note say.
     void save(const coefficients& c, std::optional<double> sample_rate) const;
 

@@ -2,8 +2,8 @@
 #include "interruption.h"
 #include "support/strings.h"
 #include "symbols.h"
-#include <gnuradio/fde/equalizer.h>
 #include <gnuradio/fde/receiver.h>
+#include <gnuradio/fde/tuner.h>
 #include <gnuradio/logger.h>
 #include <gnuradio/top_block.h>
 
@@ -98,9 +98,9 @@ void run(const command_line& line)
     if (!in.info().sample_rate)
         refuse(line.operand(0), ": it does not give its sample rate; give --sample-rate");
     const double rate = *in.info().sample_rate, sps = rate / baud;
-    if (sps < 2 || sps > 1e6)
+    if (sps < 2 || sps > 1e5)
         refuse("a sample rate of ", rate, " Hz gives ", sps,
-               " samples per symbol; it must be from 2 to 1000000");
+               " samples per symbol; it must be from 2 to 100000");
 
     samples start;
     in.read(start, 1 << 20);
@@ -122,14 +122,13 @@ void run(const command_line& line)
     const interruption deferred;
     recording_writer writer(line.operand(1), line.word("output-format"), source);
     gr::logging::singleton().set_default_level(spdlog::level::off); // it logs to stdout
-    const auto from = gnuradio::make_block_sptr<recording_source>(in, std::move(start),
-                                                                  frequency / rate);
+    const auto from = gnuradio::make_block_sptr<recording_source>(in, std::move(start));
     const auto to =
         gnuradio::make_block_sptr<symbol_sink>(writer, symbols, constellation);
     const auto graph = make_top_block("receive");
-    const auto narrower = equalizer::make(
-        { 1 }, { 1 }, decimation > 1 ? anti_alias_taps(decimation) : samples{ 1 },
-        decimation);
+    const auto narrower =
+        tuner::make(decimation > 1 ? anti_alias_taps(decimation) : samples{ 1 },
+                    decimation, { frequency }, rate);
     graph->connect(from, 0, narrower, 0);
     graph->connect(narrower, 0, symbols, 0);
     graph->connect(symbols, 0, to, 0);

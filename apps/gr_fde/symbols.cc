@@ -32,10 +32,8 @@ size_t recording_source::handle(const gr_complex*, gr_complex* out, size_t n)
         d_used = 0;
     }
     n = std::min(n, d_piece.size() - d_used);
-    for (size_t i = 0; i < n; ++i) {
-        out[i] = d_piece[d_used++] * gr_complex(detail::phasor(-d_turns));
-        d_turns = std::remainder(d_turns + d_frequency, 1);
-    }
+    std::copy_n(d_piece.data() + d_used, n, out);
+    d_used += n;
     return n;
 }
 

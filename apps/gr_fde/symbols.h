@@ -36,9 +36,8 @@ class recording_source : public careful_block
 {
 public:
     //! \param start what has been read already
-    //! \param frequency is shifted to 0; in cycles a sample
-    recording_source(input& in, samples start, double frequency)
-        : careful_block(0, 1), d_in(in), d_piece(std::move(start)), d_frequency(frequency)
+    recording_source(input& in, samples start)
+        : careful_block(0, 1), d_in(in), d_piece(std::move(start))
     {
     }
 
@@ -48,7 +47,6 @@ private:
     input& d_in;
     samples d_piece;
     size_t d_used = 0;
-    double d_frequency, d_turns = 0;
 };
 
 //! Writes symbols, and sums up those that came with a lock.

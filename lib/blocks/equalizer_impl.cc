@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/latest.h"
-#include "blocks/messages.h"
+#include "blocks/live_filter.h"
 #include "blocks/packet_block.h"
 #include "blocks/ports.h"
 #include <gnuradio/fde/equalizer.h>
@@ -18,60 +17,64 @@ class equalizer_impl final : public Base
 public:
     template <class... Arguments>
     explicit equalizer_impl(const Arguments&... arguments)
-        : gr::block("equalizer", sample_stream(), sample_stream()), Base(arguments...)
+        : gr::block("equalizer", sample_stream(), sample_stream()),
+          Base(arguments...),
+          d_live(this->d_filter)
     {
         this->message_port_register_in(coefficients_port());
         this->set_msg_handler(coefficients_port(), [this](const pmt::pmt_t& message) {
-            this->obey("message", [&] { change(read_coefficient_message(message)); });
+            this->obey("message",
+                       [&] { d_live.edit(read_coefficient_message(message)); });
         });
     }
 
-    void set_v(const vector_f& taps) override { change({ taps, {}, {}, {}, {}, {} }); }
-    void set_w(const vector_f& taps) override { change({ {}, taps, {}, {}, {}, {} }); }
-    void set_h(const vector_f& taps) override { change({ {}, {}, taps, {}, {}, {} }); }
-
-    void set_coefficients(const fde::coefficients& c) override
+    void set_v(const vector_f& taps) override
     {
-        this->d_filter.set(c);
-        d_before_tags.set(std::nullopt);
+        d_live.edit({ taps, {}, {}, {}, {}, {} });
+    }
+    void set_w(const vector_f& taps) override
+    {
+        d_live.edit({ {}, taps, {}, {}, {}, {} });
+    }
+    void set_h(const vector_f& taps) override
+    {
+        d_live.edit({ {}, {}, taps, {}, {}, {} });
     }
 
+    void set_coefficients(const fde::coefficients& c) override { d_live.set(c); }
     fde::coefficients coefficients() const override { return this->d_filter.latest(); }
     int delay() const override { return coefficients().delay(); }
     void reset() override { this->ask_for_reset(); }
 
 private:
-    void change(const coefficient_edit& edit)
+    bool is_event(const tag_t& tag) const override
     {
-        this->d_filter.edit(edit);
-        d_before_tags.set(std::nullopt);
+        return d_live.is_change(tag) || pmt::eq(tag.key, rate_key());
     }
-
-    bool is_event(const tag_t& tag) const override { return pmt::eq(tag.key, d_tag_key); }
 
     void on_event(const tag_t& tag) override
     {
-        if (!*d_before_tags.get())
-            d_before_tags.set(coefficients());
-        this->obey("fde_coefficients tag",
-                   [&] { this->d_filter.edit(read_coefficient_message(tag.value)); });
+        if (d_live.is_change(tag))
+            this->obey("fde_coefficients tag", [&] { d_live.follow(tag); });
+        else if (const auto rate = as_number(tag.value))
+            d_rate = rate->real();
     }
 
-    // What tags changed belongs to the last run's stream.
     void start_afresh() override
     {
-        if (const auto earlier = *d_before_tags.get())
-            set_coefficients(*earlier);
+        d_live.undo_tags();
         Base::start_afresh();
     }
 
     size_t filter(const typename Base::call& c, size_t n) override
     {
+        if (const auto complaint = d_rate ? d_live.check_rate(*d_rate) : std::nullopt)
+            this->warn(*complaint);
         return this->d_filter.process(c.in(), n, c.out());
     }
 
-    const pmt::pmt_t d_tag_key = pmt::intern("fde_coefficients");
-    latest<std::optional<fde::coefficients>> d_before_tags{ std::nullopt };
+    live_filter d_live;
+    std::optional<double> d_rate; //!< as the last rx_rate tag gave it
 };
 
 } // namespace

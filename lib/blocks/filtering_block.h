@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/streaming_block.h"
-#include "filter/stream.h"
+#include "filter/stream/stream.h"
 
 namespace gr::fde::detail {
 

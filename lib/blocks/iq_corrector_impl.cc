@@ -2,8 +2,8 @@
 #include "blocks/filtering_block.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "iq/dc_remover.h"
 #include "iq/iq_tracker.h"
+#include "support/dc_remover.h"
 #include <gnuradio/fde/iq_corrector.h>
 
 namespace gr::fde {

@@ -65,18 +65,41 @@ vector_f read_taps(const std::string& key, const pmt::pmt_t& value)
     return taps;
 }
 
-int read_delay(const pmt::pmt_t& value)
+int read_count(const char* name, const pmt::pmt_t& value)
 {
-    const auto delay = as_number(value);
-    if (!delay || *delay != std::round(delay->real()))
-        refuse("delay must be a whole number, not ", shown(value));
-    return static_cast<int>(within("delay", delay->real(), 0, INT_MAX));
+    const auto count = as_number(value);
+    if (!count || *count != std::round(count->real()))
+        refuse(name, " must be a whole number, not ", shown(value));
+    return static_cast<int>(within(name, count->real(), 0, INT_MAX));
+}
+
+double read_frequency(const pmt::pmt_t& value)
+{
+    const auto frequency = as_number(value);
+    if (!frequency || frequency->imag() != 0)
+        refuse("freq must be a real number, not ", shown(value));
+    return frequency->real();
 }
 
 bool is_entry(const pmt::pmt_t& item)
 {
     return item && pmt::is_pair(item) && pmt::car(item) && pmt::cdr(item) &&
            pmt::is_symbol(pmt::car(item));
+}
+
+//! Those of a dict, or one (key . value) pair.
+std::vector<std::pair<std::string, pmt::pmt_t>> entries_of(const pmt::pmt_t& message)
+{
+    std::vector<std::pair<std::string, pmt::pmt_t>> entries;
+    for (const pmt::pmt_t& entry :
+         !message || is_entry(message) ? std::vector{ message } : items_of(message)) {
+        if (!is_entry(entry))
+            refuse("expected a dict, not ", shown(message));
+        entries.emplace_back(pmt::symbol_to_string(pmt::car(entry)), pmt::cdr(entry));
+    }
+    if (entries.empty())
+        refuse("the dict is empty");
+    return entries;
 }
 
 } // namespace
@@ -109,13 +132,8 @@ void publish_coefficients(basic_block& block, const coefficients& c)
 
 coefficient_edit read_coefficient_message(const pmt::pmt_t& message)
 {
-    const std::vector<pmt::pmt_t> entries =
-        !message || is_entry(message) ? std::vector{ message } : items_of(message);
     coefficient_edit edit;
-    for (const pmt::pmt_t& entry : entries) {
-        if (!is_entry(entry))
-            refuse("expected a dict, not ", shown(message));
-        const std::string key = pmt::symbol_to_string(pmt::car(entry));
+    for (const auto& [key, value] : entries_of(message)) {
         std::optional<vector_f>* taps = key == "v"           ? &edit.v
                                         : key == "w"         ? &edit.w
                                         : key == "h"         ? &edit.h
@@ -123,15 +141,46 @@ coefficient_edit read_coefficient_message(const pmt::pmt_t& message)
                                         : key == "conjugate" ? &edit.conjugate
                                                              : nullptr;
         if (taps)
-            *taps = read_taps(key, pmt::cdr(entry));
+            *taps = read_taps(key, value);
         else if (key == "delay")
-            edit.delay = read_delay(pmt::cdr(entry));
+            edit.delay = read_count("delay", value);
         else
             refuse("the key '", key, "' is none of v, w, h, direct, conjugate and delay");
     }
-    if (entries.empty())
-        refuse("the dict is empty");
     return edit;
+}
+
+retune read_retune_message(const pmt::pmt_t& message)
+{
+    std::optional<double> frequency;
+    int channel = 0;
+    for (const auto& [key, value] : entries_of(message)) {
+        if (key == "freq")
+            frequency = read_frequency(value);
+        else if (key == "chan")
+            channel = read_count("chan", value);
+        else
+            refuse("the key '", key, "' is neither freq nor chan");
+    }
+    if (!frequency)
+        refuse("the dict has no freq");
+    return { *frequency, channel };
+}
+
+double read_frequency_message(const pmt::pmt_t& message)
+{
+    if (message && pmt::is_pair(message) && as_number(pmt::cdr(message)))
+        return read_frequency(pmt::cdr(message));
+    for (const auto& [key, value] : entries_of(message))
+        if (key == "freq")
+            return read_frequency(value);
+    refuse("the dict has no freq");
+}
+
+const pmt::pmt_t& rate_key()
+{
+    static const pmt::pmt_t key = pmt::intern("rx_rate");
+    return key;
 }
 
 tag_t make_tag(const pmt::pmt_t& key, const pmt::pmt_t& value, const pmt::pmt_t& source)

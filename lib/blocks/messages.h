@@ -10,6 +10,20 @@ namespace gr::fde::detail {
 //! Reads a dict, or one (key . value) pair. Throws std::invalid_argument with the cause.
 coefficient_edit read_coefficient_message(const pmt::pmt_t& message);
 
+struct retune {
+    double frequency;
+    int channel;
+};
+
+//! Likewise, a dict of `freq` and optionally `chan`.
+retune read_retune_message(const pmt::pmt_t& message);
+
+//! As the stock filter takes it: a dict with `freq`, or any pair that ends with a number.
+double read_frequency_message(const pmt::pmt_t& message);
+
+//! The key of the tag in which radios give their sample rate.
+const pmt::pmt_t& rate_key();
+
 //! The name of the ports for such dicts, in and out.
 const pmt::pmt_t& coefficients_port();
 

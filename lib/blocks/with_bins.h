@@ -4,7 +4,7 @@
 #include "blocks/latest.h"
 #include "fft/order_checks.h"
 #include "filter/coefficient_data.h"
-#include "filter/pair_table.h"
+#include "filter/kernels/pair_table.h"
 #include "support/errors.h"
 
 namespace gr::fde::detail {

@@ -37,7 +37,10 @@ void plan_first_stage(fft_layout& fft, const roots_of_unity& root)
     const size_t radix = size_t{ 4 } << (floor_log2(fft.sets) + 1) % 3;
     const size_t leg_rows = fft.sets / radix;
     // A spare row after each long leg keeps the legs out of each other's cache sets.
-    fft.outer = { radix, leg_rows, (leg_rows + (leg_rows < 64 ? 0 : 1)) * 2 * fft.lanes };
+    fft.outer = {
+        radix,     leg_rows, (leg_rows + (leg_rows < 64 ? 0 : 1)) * 2 * fft.lanes,
+        fft.lanes, 0,        leg_rows
+    };
 
     for (size_t rows = leg_rows; rows > 1; rows /= 8) {
         const size_t blocks = fft.sets / rows;

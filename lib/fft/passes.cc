@@ -39,19 +39,21 @@ void load_lanes(const outer_pass& shape,
                 float* HWY_RESTRICT work)
 {
     const outer_pass pass = shape; // a copy, which no store can alias
-    const size_t whole_rows = count / L;
+    const size_t whole_rows = count / L, pitch = 2 * pass.sample_pitch;
     float edge[4 * L]; // the row that is partly there, then a row of zeros
     if constexpr (!Whole) {
         std::fill_n(edge, 4 * L, 0.0f);
-        std::copy(in + whole_rows * 2 * L, in + count * 2, edge);
+        if (count % L > 0)
+            std::copy_n(in + whole_rows * pitch, 2 * (count % L), edge);
     }
 
-    for (size_t m = 0; m < pass.leg_rows; ++m, work += 2 * L) {
+    work += pass.first_row * 2 * L;
+    for (size_t m = pass.first_row; m < pass.end_row; ++m, work += 2 * L) {
         row<L> x[R];
         FDE_UNROLL
         for (size_t leg = 0; leg < R; ++leg) {
             const size_t at = m + leg * pass.leg_rows;
-            x[leg] = load_scrambled<L>(Whole || at < whole_rows ? in + at * 2 * L
+            x[leg] = load_scrambled<L>(Whole || at < whole_rows ? in + at * pitch
                                        : at == whole_rows       ? edge
                                                                 : edge + 2 * L);
         }
@@ -239,7 +241,8 @@ void store_lanes(const outer_pass& shape,
     float* whole = out + 2 * lead;
     float before[2 * L], after[2 * L]; // the rows that are partly wanted
 
-    for (size_t m = 0; m < pass.leg_rows; ++m, work += 2 * L) {
+    work += pass.first_row * 2 * L;
+    for (size_t m = pass.first_row; m < pass.end_row; ++m, work += 2 * L) {
         row<L> x[R];
         FDE_UNROLL
         for (size_t k = 0; k < R; ++k)

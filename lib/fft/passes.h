@@ -7,9 +7,11 @@ namespace gr::fde::detail {
 
 //! The pass that touches the caller's samples: `radix` legs of `leg_rows` rows each.
 struct outer_pass {
-    size_t radix;     //!< 4, 8 or 16
-    size_t leg_rows;  //!< M / radix
-    size_t leg_pitch; //!< floats from one leg to the next in the work area
+    size_t radix;        //!< 4, 8 or 16
+    size_t leg_rows;     //!< M / radix
+    size_t leg_pitch;    //!< floats from one leg to the next in the work area
+    size_t sample_pitch; //!< samples from one row to the next in the input; usually L
+    size_t first_row, end_row; //!< of each leg: the part to do
 };
 
 //! A radix-8 pass over neighbouring blocks of eight legs each.
@@ -49,5 +51,7 @@ struct fft_passes {
 
 //! The passes of `target` with the widest rows that a transform of `size` can fill.
 const fft_passes& passes_for(int64_t target, size_t size);
+
+inline size_t widest_lanes(int64_t target) { return passes_for(target, SIZE_MAX).lanes; }
 
 } // namespace gr::fde::detail

@@ -53,6 +53,24 @@ HWY_INLINE void store_scrambled(row<L> x, float* to)
 #endif
 }
 
+//! `a` gets the even groups of four lanes of both vectors, and `b` the odd ones.
+template <size_t L>
+HWY_INLINE void exchange_fours([[maybe_unused]] vec<L>& a, [[maybe_unused]] vec<L>& b)
+{
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+    const vec<L> first = a;
+    if constexpr (L == 8) {
+        a = hn::ConcatLowerLower(tag<L>(), b, first);
+        b = hn::ConcatUpperUpper(tag<L>(), b, first);
+    } else {
+#if HWY_TARGET <= HWY_AVX3
+        a = { _mm512_maskz_shuffle_f32x4(0xffff, first.raw, b.raw, 0x88) };
+        b = { _mm512_maskz_shuffle_f32x4(0xffff, first.raw, b.raw, 0xdd) };
+#endif
+    }
+#endif
+}
+
 //! Trades one bit of each vector's index for one bit of the lane's.
 template <size_t Bit, size_t L>
 HWY_INLINE void exchange([[maybe_unused]] vec<L> (&v)[L])
@@ -62,20 +80,12 @@ HWY_INLINE void exchange([[maybe_unused]] vec<L> (&v)[L])
     FDE_UNROLL
     for (size_t n = 0; n < L / 2; ++n) {
         const size_t i = n / Bit * 2 * Bit + n % Bit;
-        const vec<L> a = v[i], b = v[i + Bit];
         if constexpr (Bit < 4) {
+            const vec<L> a = v[i], b = v[i + Bit];
             v[i] = hn::InterleaveLower(d, a, b);
             v[i + Bit] = hn::InterleaveUpper(d, a, b);
-        } else if constexpr (L == 8) {
-            v[i] = hn::ConcatLowerLower(d, b, a);
-            v[i + Bit] = hn::ConcatUpperUpper(d, b, a);
         } else {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-            v[i] = { _mm512_maskz_shuffle_f32x4(0xffff, a.raw, b.raw,
-                                                0x88) }; // even fours
-            v[i + Bit] = { _mm512_maskz_shuffle_f32x4(0xffff, a.raw, b.raw,
-                                                      0xdd) }; // odd fours
-#endif
+            exchange_fours<L>(v[i], v[i + Bit]);
         }
     }
 #endif

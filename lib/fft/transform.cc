@@ -21,6 +21,25 @@ void transform::load(const gr_complex* in, size_t count)
     d_fft->passes.load_lanes(d_fft->outer, floats(in), count, d_work.data());
 }
 
+outer_pass transform::sliced(size_t slice, size_t slices) const
+{
+    outer_pass pass = d_fft->outer;
+    pass.first_row = slice * pass.leg_rows / slices;
+    pass.end_row = (slice + 1) * pass.leg_rows / slices;
+    return pass;
+}
+
+void transform::load_slice(const gr_complex* in, size_t slice, size_t slices)
+{
+    d_fft->passes.load_lanes(sliced(slice, slices), floats(in), size(), d_work.data());
+}
+
+void transform::store_slice(gr_complex* out, size_t slice, size_t slices) const
+{
+    d_fft->passes.store_lanes(sliced(slice, slices), d_work.data(), size() / 2,
+                              size() / 2, floats(out));
+}
+
 void transform::run_level(const fft_layout::level& level,
                           size_t row,
                           void (*pass)(const inner_pass&))

@@ -45,6 +45,14 @@ public:
     //! Takes `count` samples, and zeros for the rest.
     void load(const gr_complex* in, size_t count);
 
+    //! One of `slices` equal parts of loading N samples. There may be up to
+    //! most_slices().
+    void load_slice(const gr_complex* in, size_t slice, size_t slices);
+    size_t most_slices() const { return d_fft->outer.leg_rows; }
+
+    //! Likewise, of writing the second half of the samples.
+    void store_slice(gr_complex* out, size_t slice, size_t slices) const;
+
     //! Names N samples each for the forward and the inverse pairs to fetch into the
     //! cache. They are never read, so they need not all exist.
     void fetch_meanwhile(const gr_complex* next_input, const gr_complex* output)
@@ -75,6 +83,7 @@ public:
     std::vector<uint32_t> bin_offsets(size_t stride) const;
 
 private:
+    outer_pass sliced(size_t slice, size_t slices) const;
     tile tile_at(size_t pair, size_t side, size_t stride, const gr_complex* ahead) const;
     void run_level(const fft_layout::level& level,
                    size_t row,

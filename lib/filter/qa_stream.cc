@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "filter/stream.h"
+#include "filter/stream/stream.h"
 #include "qa/reference.h"
 #include <gnuradio/fde/engine.h>
 
@@ -72,7 +72,7 @@ class qa_stream : public CppUnit::TestFixture
     void is_exact_for_lengths_around_a_hop()
     {
         for (const size_t taps : { 1, 40, 300 }) {
-            const size_t hop = make_plan({ taps, false, 0, 1 }).hop;
+            const size_t hop = make_plan({ taps, tap_kind::widely_linear, 0, 1 }).hop;
             const rails filter{ d_random.noise(taps), d_random.noise(taps), { 1 } };
             for (const size_t length :
                  { size_t{ 0 }, size_t{ 1 }, hop - 1, hop, hop + 1, 2 * hop }) {

@@ -6,18 +6,31 @@
 
 namespace gr::fde::detail {
 
+enum class tap_kind { real, complex, widely_linear };
+
 //! A view of a run of a filter's taps.
 struct tap_span {
     const gr_complex* direct;
     const gr_complex* conjugate; //!< null for an ordinary FIR
     size_t size;
+    bool may_be_real = true; //!< false to treat them as complex in any case
+
+    tap_kind kind() const
+    {
+        if (conjugate)
+            return tap_kind::widely_linear;
+        const auto is_real = [](gr_complex tap) { return tap.imag() == 0; };
+        return may_be_real && std::all_of(direct, direct + size, is_real)
+                   ? tap_kind::real
+                   : tap_kind::complex;
+    }
 
     //! At most `count` taps from `first` on.
     tap_span part(size_t first, size_t count) const
     {
         first = std::min(first, size);
         return { direct + first, conjugate ? conjugate + first : nullptr,
-                 std::min(count, size - first) };
+                 std::min(count, size - first), may_be_real };
     }
 };
 

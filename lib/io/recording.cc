@@ -85,9 +85,10 @@ recording_writer::recording_writer(const std::string& path,
                                    const std::string& format,
                                    const recording_info& source,
                                    int delay,
-                                   int decimation)
+                                   int decimation,
+                                   double shift)
 {
-    const size_t shift = at_least("delay", delay, 0),
+    const size_t late = at_least("delay", delay, 0),
                  step = at_least("decimation", decimation, 1);
     refuse_archive(path);
     refuse_overwriting(path, source.files);
@@ -107,7 +108,7 @@ recording_writer::recording_writer(const std::string& path,
         refuse("the output format '", format, "' is none of ", raw_names,
                has_header ? "" : " and csv");
     else if (is_sigmf(extension))
-        d_sink = create_sigmf(path, *type, source, shift, step);
+        d_sink = create_sigmf(path, *type, source, { late, step, shift });
     else if (has_header)
         d_sink = create_wav(path, *type,
                             source.sample_rate

@@ -86,11 +86,16 @@ source_ptr open_sigmf(const std::string& path);
 source_ptr open_wav(const std::string& path, bool audio_too);
 source_ptr open_csv(const std::string& path, const text_hints& hints);
 
+//! What has been done to the samples, which their metadata must follow.
+struct processing {
+    uint64_t delay, decimation;
+    double shift;
+};
+
 sink_ptr create_sigmf(const std::string& path,
                       const sample_type& type,
                       const recording_info& source,
-                      uint64_t delay,
-                      uint64_t decimation);
+                      const processing& done);
 sink_ptr create_wav(const std::string& path,
                     const sample_type& type,
                     std::optional<double> sample_rate,

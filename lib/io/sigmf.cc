@@ -145,25 +145,26 @@ public:
     sigmf_sink(const std::string& path,
                const sample_type& type,
                const recording_info& source,
-               uint64_t delay,
-               uint64_t decimation)
+               const processing& done)
         : raw_sink(data_path(path), type),
           d_meta_file(meta_path(path)),
           d_meta(source.metadata.empty()
                      ? json{ { "captures", { { { "core:sample_start", 0 } } } },
                              { "annotations", json::array() } }
                      : json::parse(source.metadata)),
-          d_delay(delay),
-          d_decimation(decimation)
+          d_delay(done.delay),
+          d_decimation(done.decimation)
     {
         json& global = d_meta["global"];
         global["core:datatype"] = type.sigmf_name();
         global.emplace("core:version", "1.0.0");
         if (source.sample_rate)
             global["core:sample_rate"] =
-                *source.sample_rate / static_cast<double>(decimation);
+                *source.sample_rate / static_cast<double>(d_decimation);
         for (const char* stale : { "core:sha512", "core:dataset", "core:trailing_bytes" })
             global.erase(stale);
+        if (done.shift != 0)
+            move_frequencies(done.shift);
     }
 
     void write(const gr_complex* samples, size_t n) override
@@ -185,6 +186,24 @@ private:
     {
         return item.contains(key) && item[key].is_number() ? item[key].get<uint64_t>()
                                                            : 0;
+    }
+
+    //! Annotations' edges are absolute if there is a centre frequency, and else relative
+    //! to it.
+    void move_frequencies(double shift)
+    {
+        const auto add = [](json& item, const char* key, double change) {
+            const bool has = item.contains(key) && item[key].is_number();
+            if (has)
+                item[key] = item[key].get<double>() + change;
+            return has;
+        };
+        bool has_centre = false;
+        for (json& capture : d_meta["captures"])
+            has_centre |= add(capture, "core:frequency", shift);
+        for (json& annotation : d_meta["annotations"])
+            for (const char* key : { "core:freq_lower_edge", "core:freq_upper_edge" })
+                add(annotation, key, has_centre ? 0 : -shift);
     }
 
     //! Indices move as tags do, but the first capture still starts the file.
@@ -233,12 +252,11 @@ source_ptr open_sigmf(const std::string& path)
 sink_ptr create_sigmf(const std::string& path,
                       const sample_type& type,
                       const recording_info& source,
-                      uint64_t delay,
-                      uint64_t decimation)
+                      const processing& done)
 {
     refuse_overwriting(meta_path(path), source.files);
     refuse_overwriting(data_path(path), source.files);
-    return std::make_unique<sigmf_sink>(path, type, source, delay, decimation);
+    return std::make_unique<sigmf_sink>(path, type, source, done);
 }
 
 } // namespace gr::fde::detail

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fft/transform.h"
-#include "filter/pair_kernels.h"
+#include "filter/kernels/pair_kernels.h"
 
 namespace gr::fde::detail {
 

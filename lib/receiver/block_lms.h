@@ -2,7 +2,7 @@
 #pragma once
 
 #include "design/fir_fit.h"
-#include "filter/pair_table.h"
+#include "filter/kernels/pair_table.h"
 
 namespace gr::fde::detail {
 

@@ -11,6 +11,7 @@ pybind11_add_module(fde_python NO_EXTRAS
   bindings/filter.cc
   bindings/module.cc
   bindings/order.cc
+  bindings/tuning.cc
 )
 target_link_libraries(fde_python PRIVATE gnuradio-fde)
 target_precompile_headers(fde_python PRIVATE <gnuradio/sync_decimator.h> bindings/bindings.h)

@@ -69,12 +69,14 @@ public:
      * \param source what the samples come from. Its rate and metadata carry over, and
      *        its files are never overwritten.
      * \param delay, decimation source sample i becomes (i + delay) / decimation
+     * \param shift what was so many Hz above the centre is now the centre
      */
     explicit recording_writer(const std::string& path,
                               const std::string& format = "",
                               const recording_info& source = {},
                               int delay = 0,
-                              int decimation = 1);
+                              int decimation = 1,
+                              double shift = 0);
     ~recording_writer();
 
     void write(const gr_complex* samples, size_t n);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/gr_complex.h>
+#include <gnuradio/block.h>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -18,6 +18,9 @@ using namespace pybind11::literals;
 template <class Number>
 using array_of = py::array_t<Number, py::array::c_style | py::array::forcecast>;
 using samples = array_of<gr_complex>;
+
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 using std::filesystem::path;
 using without_gil = py::call_guard<py::gil_scoped_release>;
@@ -63,5 +66,6 @@ void bind_order(py::module_& module);
 void bind_design(py::module_& module);
 void bind_files(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_tuning(py::module_& module);
 
 } // namespace gr::fde::python

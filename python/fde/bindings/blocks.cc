@@ -12,9 +12,6 @@ namespace gr::fde::python {
 namespace {
 
 template <class Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-template <class Block>
 using sync_block_class =
     py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 

@@ -104,25 +104,30 @@ void bind_engine(py::module_& module)
 {
     py::class_<engine>(module, "engine",
                        "Filters a stream of samples, with no scheduler.")
-        .def(py::init([](const coefficients& c, long long block_size) {
-                 if (block_size < 0)
-                     throw py::value_error("block_size must be at least 0, not " +
-                                           std::to_string(block_size));
-                 const py::gil_scoped_release release;
-                 return engine(c, static_cast<size_t>(block_size));
-             }),
-             "c"_a, "block_size"_a = 0,
-             "`block_size` is the length of call to tune for, or 0 for large calls.")
+        .def(
+            py::init([](const coefficients& c, long long block_size, int decimation,
+                        int nthreads) {
+                if (block_size < 0)
+                    throw py::value_error("block_size must be at least 0, not " +
+                                          std::to_string(block_size));
+                const py::gil_scoped_release release;
+                return engine(c, static_cast<size_t>(block_size), decimation, nthreads);
+            }),
+            "c"_a, "block_size"_a = 0, "decimation"_a = 1, "nthreads"_a = 1,
+            "`block_size` is how many samples you expect to pass at a time, if you know. "
+            "One output in `decimation` is kept. `nthreads` threads share a long call.")
         .def(
             "process",
             [](engine& self, const samples& x) {
                 require_flat("x", x);
-                samples y(x.size());
-                unlocked(&engine::process, self, x.data(), y.mutable_data(),
-                         static_cast<size_t>(x.size()));
+                samples y((x.size() + self.decimation() - 1) / self.decimation());
+                y.resize({ unlocked(&engine::process, self, x.data(), y.mutable_data(),
+                                    static_cast<size_t>(x.size())) },
+                         false);
                 return y;
             },
-            "x"_a, "Filters the next samples, and returns as many, as complex64.")
+            "x"_a, "Filters the next samples, and returns their outputs, as complex64.")
+        .def("decimation", &engine::decimation, "One output in so many is kept.")
         .def("set_coefficients", &engine::set_coefficients, "c"_a, without_gil(),
              "Changes the filter from the next sample on, and keeps the recent input.")
         .def("reset", &engine::reset, without_gil(),

@@ -12,4 +12,5 @@ PYBIND11_MODULE(fde_python, module)
     bind_design(module);
     bind_files(module);
     bind_blocks(module);
+    bind_tuning(module);
 }

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/filtering_block.h"
+#include "blocks/live_filter.h"
+#include "blocks/ports.h"
+#include "filter/stream/tuning_stream.h"
+#include <gnuradio/fde/tuner.h>
+
+namespace gr::fde {
+
+using namespace detail;
+
+namespace {
+
+class tuner_impl final : public filtering_block<tuner, tuning_stream>
+{
+public:
+    tuner_impl(const tuning_settings& settings,
+               const stream_options& options,
+               int channels)
+        : gr::block("tuner",
+                    sample_stream(),
+                    io_signature::make(channels, channels, sizeof(gr_complex))),
+          filtering_block(settings, options),
+          d_front(d_filter.front()),
+          d_rate(settings.sample_rate),
+          d_untagged(settings.frequencies),
+          d_outputs(channels)
+    {
+        message_port_register_in(coefficients_port());
+        set_msg_handler(coefficients_port(), [this](const pmt::pmt_t& message) {
+            obey("message", [&] { d_front.edit(read_coefficient_message(message)); });
+        });
+        const pmt::pmt_t port = pmt::intern("tune");
+        message_port_register_in(port);
+        set_msg_handler(port, [this](const pmt::pmt_t& message) {
+            obey("message", [&] {
+                const retune wanted = read_retune_message(message);
+                set_frequency(wanted.frequency, wanted.channel);
+            });
+        });
+        check_front();
+    }
+
+    void set_frequency(double frequency, int channel) override
+    {
+        const std::lock_guard lock(d_tuning);
+        d_filter.set_frequency(frequency, channel);
+        d_untagged[channel] = frequency;
+    }
+
+    double frequency(int channel) const override { return d_filter.frequency(channel); }
+
+    void set_frequencies(const std::vector<double>& frequencies) override
+    {
+        if (frequencies.size() != d_outputs.size())
+            refuse("frequencies has ", frequencies.size(), " values, but the tuner has ",
+                   d_outputs.size(), " channels");
+        for (const double each : frequencies)
+            d_filter.check_frequency(each);
+        for (int k = 0; k < static_cast<int>(frequencies.size()); ++k)
+            if (frequencies[k] != frequency(k))
+                set_frequency(frequencies[k], k);
+    }
+
+    void set_taps(const vector_f& taps) override { d_filter.set_taps(taps); }
+
+    void set_front(const coefficients& front) override
+    {
+        d_front.set(front);
+        check_front();
+    }
+
+private:
+    void check_front()
+    {
+        if (const auto complaint = d_front.check_rate(d_rate))
+            warn(*complaint);
+    }
+
+    bool is_event(const tag_t& tag) const override
+    {
+        return pmt::eq(tag.key, d_tune_key) || d_front.is_change(tag);
+    }
+
+    void on_event(const tag_t& tag) override
+    {
+        if (d_front.is_change(tag)) {
+            obey("fde_coefficients tag", [&] { d_front.follow(tag); });
+            return;
+        }
+        obey("fde_tune tag", [&] {
+            const retune wanted = read_retune_message(tag.value);
+            d_filter.set_frequency(wanted.frequency, wanted.channel);
+        });
+    }
+
+    void pass_on(const tag_t& tag, uint64_t ahead) override
+    {
+        const auto number = as_number(tag.value);
+        for (int k = 0; k < static_cast<int>(d_outputs.size()); ++k) {
+            tag_t own = tag;
+            if (number && pmt::eq(tag.key, d_frequency_key))
+                own.value = pmt::from_double(number->real() + frequency(k));
+            if (number && pmt::eq(tag.key, rate_key()))
+                own.value =
+                    pmt::from_double(number->real() / real(d_filter.decimation()));
+            send(own, ahead, k);
+        }
+    }
+
+    void start_afresh() override
+    {
+        d_front.undo_tags();
+        std::unique_lock lock(d_tuning);
+        const std::vector<double> frequencies = d_untagged;
+        lock.unlock();
+        set_frequencies(frequencies);
+        d_filter.reset();
+    }
+
+    size_t filter(const call& c, size_t n) override
+    {
+        for (size_t k = 0; k < d_outputs.size(); ++k)
+            d_outputs[k] = c.out(k);
+        return d_filter.process(c.in(), n, d_outputs.data());
+    }
+
+    live_filter d_front;
+    const double d_rate;
+    std::mutex d_tuning;
+    std::vector<double> d_untagged; //!< the frequencies that a new run starts with
+    std::vector<gr_complex*> d_outputs;
+    const pmt::pmt_t d_tune_key = pmt::intern("fde_tune"),
+                     d_frequency_key = pmt::intern("rx_freq");
+};
+
+} // namespace
+
+tuner::sptr tuner::make(const vector_f& taps,
+                        int decimation,
+                        const std::vector<double>& frequencies,
+                        double sample_rate,
+                        const coefficients& front,
+                        int nthreads)
+{
+    return gnuradio::make_block_sptr<tuner_impl>(
+        tuning_settings{ taps, frequencies, positive("sample_rate", sample_rate), front },
+        stream_options{ 0, at_least("decimation", decimation, 1), 0,
+                        check_threads(nthreads) },
+        static_cast<int>(tuning_stream::count_channels(frequencies)));
+}
+
+} // namespace gr::fde

@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fft/dispatch.h"
+
+#include "filter/kernels/direct_fir.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "filter/kernels/direct_fir.cc"
+#include <hwy/foreach_target.h>
+
+#include "filter/kernels/sums-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::fde::detail::HWY_NAMESPACE {
+namespace {
+
+constexpr size_t L = widest;
+
+// Single precision would not carry a sum of more vectors than this to 1e-6.
+constexpr size_t longest_sum = 64;
+
+//! Where the dot products start, in floats: the zeros before that are skipped.
+size_t first_float(const direct_fir::table& fir)
+{
+    return (fir.length - fir.taps) / L * 2 * L;
+}
+
+// A dot product for each output, with the taps along the lanes.
+template <bool Real>
+void one_by_one(
+    const direct_fir::table& fir, const float* x, size_t count, size_t step, float* out)
+{
+    const tag<L> d;
+    const size_t length = 2 * fir.length;
+    for (size_t n = 0; n < count; ++n) {
+        const float* oldest = x + 2 * n * step + 2 - length;
+        complex_d total = 0;
+        for (size_t k = first_float(fir); k < length;) {
+            row<L> to_i = zero_row<L>(),
+                   to_q = zero_row<L>(); // here, just two vectors each
+            for (const size_t end = std::min(length, k + longest_sum * 2 * L); k < end;
+                 k += 2 * L) {
+                const vec<L> low = hn::LoadU(d, oldest + k),
+                             high = hn::LoadU(d, oldest + k + L);
+                const row<L> a = load<L>(&fir.to_i[k]);
+                to_i = { hn::MulAdd(a.re, low, to_i.re),
+                         hn::MulAdd(a.im, high, to_i.im) };
+                if constexpr (!Real) {
+                    const row<L> b = load<L>(&fir.to_q[k]);
+                    to_q = { hn::MulAdd(b.re, low, to_q.re),
+                             hn::MulAdd(b.im, high, to_q.im) };
+                }
+            }
+            total += Real
+                         ? sum_samples<L>(to_i.re, to_i.im)
+                         : gr_complex(
+                               hn::GetLane(hn::SumOfLanes(d, hn::Add(to_i.re, to_i.im))),
+                               hn::GetLane(hn::SumOfLanes(d, hn::Add(to_q.re, to_q.im))));
+        }
+        out[2 * n] = static_cast<float>(total.real());
+        out[2 * n + 1] = static_cast<float>(total.imag());
+    }
+}
+
+// A vector of outputs at a time, which share each load of the taps and the sum of the
+// lanes.
+template <bool Real>
+void spaced(
+    const direct_fir::table& fir, const float* x, size_t count, size_t step, float* out)
+{
+#if HWY_TARGET != HWY_SCALAR
+    const tag<L> d;
+    const size_t length = 2 * fir.length, first = 2 * (fir.length - fir.taps) / L * L;
+    for (; count >= L / 2 && length <= 4096 * L;
+         count -= L / 2, x += L * step, out += L) {
+        vec<L> total = hn::Zero(d);
+        for (size_t k = first; k < length;) {
+            vec<L> to_i[L / 2], to_q[L / 2];
+            FDE_UNROLL
+            for (size_t n = 0; n < L / 2; ++n)
+                to_i[n] = to_q[n] = hn::Zero(d);
+            for (const size_t end = std::min(length, k + longest_sum * L); k < end;
+                 k += L) {
+                const vec<L> a = hn::Load(d, &fir.to_i[k]),
+                             b = Real ? a : hn::Load(d, &fir.to_q[k]);
+                FDE_UNROLL
+                for (size_t n = 0; n < L / 2; ++n) {
+                    const vec<L> samples =
+                        hn::LoadU(d, x + 2 * n * step + 2 - length + k);
+                    to_i[n] = hn::MulAdd(a, samples, to_i[n]);
+                    if constexpr (!Real)
+                        to_q[n] = hn::MulAdd(b, samples, to_q[n]);
+                }
+            }
+            FDE_UNROLL
+            for (size_t n = 0; n < L / 2; ++n)
+                to_i[n] = Real ? to_i[n] : fold<L>(to_i[n], to_q[n]);
+            total = hn::Add(total, sum_pairs<L>(to_i));
+        }
+        hn::StoreU(total, d, out);
+    }
+#endif
+    one_by_one<Real>(fir, x, count, step, out);
+}
+
+// Real taps treat I and Q alike, so the samples can stay interleaved.
+void real_neighbours(const direct_fir::table& fir,
+                     const float* x,
+                     size_t count,
+                     float* out)
+{
+    const tag<L> d;
+    constexpr size_t vectors = 8;
+    const float* taps = &fir.to_i[2 * (fir.length - fir.taps)];
+    for (; 2 * count >= vectors * L;
+         count -= vectors * L / 2, x += vectors * L, out += vectors * L) {
+        const float* oldest = x + 2 - 2 * fir.taps;
+        vec<L> sums[vectors];
+        FDE_UNROLL
+        for (size_t i = 0; i < vectors; ++i)
+            sums[i] = hn::Zero(d);
+        for (size_t k = 0; k < 2 * fir.taps; k += 2) {
+            FDE_UNROLL
+            for (size_t i = 0; i < vectors; ++i)
+                sums[i] = hn::MulAdd(hn::Set(d, taps[k]),
+                                     hn::LoadU(d, oldest + k + i * L), sums[i]);
+        }
+        FDE_UNROLL
+        for (size_t i = 0; i < vectors; ++i)
+            hn::StoreU(sums[i], d, out + i * L);
+    }
+    spaced<true>(fir, x, count, 1, out);
+}
+
+// `Rows` rows of outputs from rails that start at the first output's oldest sample.
+template <size_t Rows>
+HWY_INLINE void
+filter_rails(const direct_fir::table& fir, const float* i, const float* q, float* out)
+{
+    const tag<L> d;
+    const float *to_i = &fir.to_i[2 * (fir.length - fir.taps)],
+                *to_q = &fir.to_q[2 * (fir.length - fir.taps)];
+    row<L> sum[Rows];
+    FDE_UNROLL
+    for (size_t r = 0; r < Rows; ++r)
+        sum[r] = zero_row<L>();
+    for (size_t k = 0; k < fir.taps; ++k) {
+        const vec<L> ii = hn::Set(d, to_i[2 * k]), qi = hn::Set(d, to_i[2 * k + 1]);
+        const vec<L> iq = hn::Set(d, to_q[2 * k]), qq = hn::Set(d, to_q[2 * k + 1]);
+        FDE_UNROLL
+        for (size_t r = 0; r < Rows; ++r) {
+            const row<L> s{ hn::LoadU(d, i + k + r * L), hn::LoadU(d, q + k + r * L) };
+            sum[r] = { hn::MulAdd(qi, s.im, hn::MulAdd(ii, s.re, sum[r].re)),
+                       hn::MulAdd(qq, s.im, hn::MulAdd(iq, s.re, sum[r].im)) };
+        }
+    }
+    FDE_UNROLL
+    for (size_t r = 0; r < Rows; ++r)
+        store_samples(sum[r], out + 2 * r * L);
+}
+
+// Outputs along the lanes, a chunk at a time, from a copy of the input split into rails.
+void neighbours(const direct_fir::table& fir, const float* x, size_t count, float* out)
+{
+    constexpr size_t chunk = 256, room = chunk + direct_fir::short_taps;
+    HWY_ALIGN float i[room], q[room];
+    const size_t before = fir.taps - 1, lead = round_up(before, L);
+    while (count >= L) {
+        const size_t n = std::min(chunk, count / L * L);
+        for (size_t k = 0; k < lead + n; k += L) {
+            const row<L> s = load_samples<L>(x - 2 * lead + 2 * k);
+            hn::Store(s.re, tag<L>(), i + k);
+            hn::Store(s.im, tag<L>(), q + k);
+        }
+        const size_t skip = lead - before;
+        size_t k = 0;
+        for (; k + 4 * L <= n; k += 4 * L)
+            filter_rails<4>(fir, i + skip + k, q + skip + k, out + 2 * k);
+        for (; k < n; k += L)
+            filter_rails<1>(fir, i + skip + k, q + skip + k, out + 2 * k);
+        x += 2 * n;
+        out += 2 * n;
+        count -= n;
+    }
+    spaced<false>(fir, x, count, 1, out);
+}
+
+void add_floats(float* sum, const float* x, size_t count)
+{
+    const tag<L> d;
+    size_t i = 0;
+    for (; i + L <= count; i += L)
+        hn::StoreU(hn::Add(hn::LoadU(d, sum + i), hn::LoadU(d, x + i)), d, sum + i);
+    for (; i < count; ++i)
+        sum[i] += x[i];
+}
+
+direct_fir::kernels fir_kernels(bool real_taps)
+{
+    return { real_taps ? real_neighbours : neighbours,
+             real_taps ? spaced<true> : spaced<false>, add_floats };
+}
+
+} // namespace
+} // namespace gr::fde::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::fde::detail {
+
+HWY_EXPORT(fir_kernels);
+
+direct_fir::direct_fir(const tap_span& taps)
+    : d_table{ taps.size, round_up(taps.size, max_lanes), {} }
+{
+    const bool is_real = taps.kind() == tap_kind::real;
+    d_kernels = for_target(HWY_DISPATCH_TABLE(fir_kernels), current_target())(is_real);
+    d_table.to_i = aligned<float>(2 * d_table.length);
+    d_table.to_q = aligned<float>(is_real ? 0 : 2 * d_table.length);
+    for (size_t k = 0; k < taps.size; ++k) {
+        const gr_complex conjugate = taps.conjugate ? taps.conjugate[k] : 0;
+        const gr_complex v = taps.direct[k] + conjugate, w = taps.direct[k] - conjugate;
+        const size_t at = 2 * (d_table.length - 1 - k);
+        d_table.to_i[at] = v.real();
+        d_table.to_i[at + 1] = is_real ? v.real() : -w.imag();
+        if (!is_real) {
+            d_table.to_q[at] = v.imag();
+            d_table.to_q[at + 1] = w.real();
+        }
+    }
+}
+
+void direct_fir::filter(const gr_complex* x,
+                        size_t count,
+                        size_t step,
+                        gr_complex* out) const
+{
+    if (step == 1 && d_table.taps <= short_taps)
+        d_kernels.neighbours(d_table, floats(x), count, floats(out));
+    else
+        d_kernels.spaced(d_table, floats(x), count, step, floats(out));
+}
+
+} // namespace gr::fde::detail
+#endif

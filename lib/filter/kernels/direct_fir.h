@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fft/aligned.h"
+#include "filter/taps.h"
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief The filter in the time domain, which wins for few taps or few outputs.
+ *
+ * I and Q of an output are each a real dot product over the interleaved floats, so the
+ * conjugate branch is free. Real taps need one dot product for both.
+ */
+class direct_fir
+{
+public:
+    //! Up to this many taps, neighbouring outputs are computed side by side.
+    static constexpr size_t short_taps = 64;
+
+    //! Two floats a tap, oldest first, after some zeros.
+    struct table {
+        size_t taps;
+        size_t length;         //!< in taps, with the zeros
+        aligned<float> to_i;   //!< for real taps, each tap twice
+        aligned<float> to_q{}; //!< empty for real taps
+    };
+
+    struct kernels {
+        void (*neighbours)(const table&, const float* x, size_t count, float* out);
+        void (*spaced)(
+            const table&, const float* x, size_t count, size_t step, float* out);
+        void (*add)(float* sum, const float* x, size_t count);
+    };
+
+    explicit direct_fir(const tap_span& taps);
+
+    //! How many samples before `x` filter() reads.
+    size_t reach() const { return d_table.length; }
+
+    //! Writes the outputs for x[0], x[step], x[2·step] and so on.
+    void filter(const gr_complex* x, size_t count, size_t step, gr_complex* out) const;
+
+    //! Adds what another part of the filter has worked out to this part's outputs.
+    void add(gr_complex* sum, const gr_complex* x, size_t count) const
+    {
+        d_kernels.add(floats(sum), floats(x), 2 * count);
+    }
+
+private:
+    kernels d_kernels{};
+    table d_table;
+};
+
+} // namespace gr::fde::detail

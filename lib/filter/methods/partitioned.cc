@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "filter/kernels/direct_fir.h"
+#include "filter/kernels/section.h"
+#include "filter/methods/method.h"
+
+namespace gr::fde::detail {
+namespace {
+
+//! The taps from some way into a filter, which run once for each of their blocks.
+class tail
+{
+public:
+    tail(const tap_span& taps, const plan::part& shape)
+        : d_block(shape.fft_size / 2),
+          d_spread(shape.spread),
+          d_section(taps.part(shape.first_tap(), shape.partitions * d_block),
+                    shape.fft_size,
+                    shape.partitions),
+          d_pending(d_block),
+          d_next(d_spread ? d_block : 0)
+    {
+    }
+
+    size_t block() const { return d_block; }
+    size_t reach() const { return (d_spread ? 3 : 2) * d_block; }
+    size_t priming_reach() const
+    {
+        return reach() + (d_section.partitions() - 1) * d_block;
+    }
+
+    //! What it and all later tails add to the samples from `position` on, within one
+    //! block.
+    gr_complex* pending(size_t position) { return &d_pending[position & (d_block - 1)]; }
+
+    void prime(const gr_complex* x)
+    {
+        d_section.prime(x - reach());
+        d_steps = 0;
+        if (d_spread)
+            work_until(x - d_block, d_block);
+    }
+
+    void start_block(const gr_complex* x)
+    {
+        if (d_spread)
+            std::swap(d_pending, d_next);
+        else
+            d_section.filter(x - 2 * d_block, 2 * d_block, d_block, d_block,
+                             d_pending.data());
+        d_section.advance();
+        d_steps = 0;
+    }
+
+    //! Does the share of the next block's work that is due, `done` samples into this one.
+    void work_until(const gr_complex* start, size_t done)
+    {
+        if (!d_spread)
+            return;
+        for (const size_t due = ceil_div(d_section.steps() * done, d_block);
+             d_steps < due; ++d_steps)
+            d_section.step(d_steps, start - 2 * d_block, d_next.data());
+    }
+
+private:
+    size_t d_block;
+    bool d_spread;
+    section d_section;
+    aligned<gr_complex> d_pending, d_next;
+    size_t d_steps = 0;
+};
+
+//! Overlap-save on a grid of blocks, with partitions that grow along the filter.
+class partitioned_method final : public method
+{
+public:
+    partitioned_method(const tap_span& taps, const plan& p, size_t decimation)
+        : d_plan(p),
+          d_step(decimation),
+          d_direct(taps.part(0, p.head_taps)),
+          d_undecimated(decimation > 1 ? p.hop : 0),
+          d_reach(std::max(d_direct.reach(), p.head.fft_size)),
+          d_priming_reach(
+              std::max(d_reach, (p.head.partitions + 1) * p.head.fft_size / 2))
+    {
+        if (p.head.fft_size != 0)
+            d_head.emplace(taps.part(0, p.head_taps), p.head.fft_size, p.head.partitions);
+        for (const plan::part& shape : p.tails) {
+            const tail& added = d_tails.emplace_back(taps, shape);
+            d_reach = std::max(d_reach, added.reach());
+            d_priming_reach = std::max(d_priming_reach, added.priming_reach());
+        }
+    }
+
+    size_t reach() const override { return d_reach; }
+    size_t priming_reach() const override { return d_priming_reach; }
+    size_t hop() const override { return d_plan.hop; }
+
+    size_t whole_hops(size_t n) const override
+    {
+        return n - std::min(n, (d_position + n) & (hop() - 1));
+    }
+
+    void prime(const gr_complex* x) override
+    {
+        d_position = 0;
+        if (d_head)
+            d_head->prime(x - hop());
+        for (tail& part : d_tails)
+            part.prime(x);
+    }
+
+    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    {
+        while (n > 0) {
+            const size_t piece = std::min(n, hop() - (d_position & (hop() - 1)));
+            const size_t kept = count_kept(piece, skip, d_step);
+            run_piece(x, piece, d_step == 1 ? out : d_undecimated.data());
+            if (d_step > 1 && kept > 0)
+                pick(d_undecimated.data() + skip, kept, d_step, out);
+            skip = skip + kept * d_step - piece;
+            x += piece;
+            n -= piece;
+            out += kept;
+        }
+    }
+
+private:
+    // `n` samples that lie within one of the head's blocks.
+    void run_piece(const gr_complex* x, size_t n, gr_complex* out)
+    {
+        const size_t block = hop(), done = d_position & (block - 1);
+        if (done == 0)
+            start_tails(x);
+
+        // The window that completes a block must be transformed: later partitions need
+        // it.
+        const bool completes = done + n == block;
+        if (d_head && (completes || n >= d_plan.direct_below)) {
+            d_head->filter(x - done - block, block + done + n, block + done, n, out);
+            if (completes)
+                d_head->advance();
+        } else {
+            d_direct.filter(x, n, 1, out);
+        }
+        if (!d_tails.empty())
+            d_direct.add(out, d_tails.front().pending(d_position), n);
+        for (tail& part : d_tails) {
+            const size_t into = d_position & (part.block() - 1);
+            part.work_until(x - into, into + n);
+        }
+        d_position += n;
+    }
+
+    void start_tails(const gr_complex* x)
+    {
+        for (size_t i = d_tails.size(); i-- > 0;) {
+            tail& part = d_tails[i];
+            if ((d_position & (part.block() - 1)) != 0)
+                continue;
+            part.start_block(x);
+            if (i + 1 < d_tails.size())
+                d_direct.add(part.pending(0), d_tails[i + 1].pending(d_position),
+                             part.block());
+        }
+    }
+
+    plan d_plan;
+    size_t d_step;
+    direct_fir d_direct;
+    std::optional<section> d_head;
+    std::vector<tail> d_tails;
+    aligned<gr_complex> d_undecimated;
+    size_t d_reach, d_priming_reach;
+    size_t d_position = 0; //!< on the grid of blocks; it may wrap
+};
+
+} // namespace
+
+method_ptr make_partitioned(const tap_span& taps, const plan& p, size_t decimation)
+{
+    return std::make_unique<partitioned_method>(taps, p, decimation);
+}
+
+} // namespace gr::fde::detail

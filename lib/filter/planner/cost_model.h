@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fft/transform.h"
+#include "filter/kernels/direct_fir.h"
+#include "filter/planner/plan.h"
+
+namespace gr::fde::detail {
+
+/*!
+ * Costs in CPU cycles, fitted to `gr_fde_bench` on x86-64. Only their ratios matter, and
+ * the minima are flat, so they carry over to other CPUs.
+ */
+class cost_model
+{
+public:
+    explicit cost_model(const workload& work)
+        : d_target(current_target()),
+          d_work(work),
+          d_linear(work.kind != tap_kind::widely_linear),
+          d_widest(widest_lanes(d_target))
+    {
+    }
+
+    size_t lanes(size_t fft_size) const { return passes_for(d_target, fft_size).lanes; }
+
+    //! One transform, either way. Past 2^17 its tables and data outgrow the caches.
+    double transform(size_t size) const
+    {
+        const double octaves = real(floor_log2(size));
+        return 30 + real(size) * ((1 + 1.9 * octaves) / speed_up(lanes(size)) +
+                                  0.2 * std::pow(std::max(octaves - 16, 0.0), 2));
+    }
+
+    //! The pair filter. With partitions it waits on memory, the more so the longer it is.
+    double products(size_t size, size_t partitions) const
+    {
+        const double arithmetic = (d_linear ? 3.5 : 6.2) / speed_up(lanes(size));
+        const double bytes = d_linear ? 16 : 24;
+        return real(size * partitions) *
+               std::max(arithmetic, partitions > 1
+                                        ? bytes * a_byte(2 * bytes * real(d_work.taps))
+                                        : 0);
+    }
+
+    //! A window through a section.
+    double window(size_t size, size_t partitions, size_t fold = 1) const
+    {
+        const double sorting = fold > 1 ? 1.5 * real(size / fold) : 0;
+        return transform(size) + products(size, partitions) + sorting +
+               transform(size / fold);
+    }
+
+    //! A window of the polyphase method, for one of the channels that share it.
+    double polyphase(size_t points) const
+    {
+        const double rows = real(points * ceil_div(d_work.decimation, d_widest));
+        const double vector = real(d_widest) / speed_up(d_widest),
+                     channels = real(d_work.channels);
+        const double bytes = 8 * real(d_widest) * rows,
+                     tables = (d_linear ? 1 : 2) * bytes;
+        const double forward = rows * vector * (3 + 1.7 * real(floor_log2(points)));
+        const double products =
+            std::max(rows * vector * (d_linear ? 3 : 6),
+                     (bytes + tables) * a_byte(bytes + channels * tables));
+        return forward / channels + products + 4 * vector * real(points) +
+               transform(points);
+    }
+
+    //! One output in the time domain.
+    double direct(size_t taps, size_t outputs, bool neighbours) const
+    {
+        const double width = speed_up(d_widest);
+        const bool is_real = d_work.kind == tap_kind::real;
+        if (neighbours && outputs >= d_widest && taps <= direct_fir::short_taps)
+            return (5.5 + (is_real ? 3 : 4.4) * real(taps)) / width;
+        return (outputs >= d_widest / 2 ? 4 : 20) +
+               (is_real ? 3 : 4) * real(round_up(taps, max_lanes / 2)) / width;
+    }
+
+private:
+    static double speed_up(size_t lanes) { return std::min(real(lanes), 13.5); }
+
+    static double a_byte(double footprint)
+    {
+        return footprint < 3e4   ? 0.01
+               : footprint < 1e6 ? 0.034
+               : footprint < 1e7 ? 0.05
+                                 : 0.1;
+    }
+
+    int64_t d_target;
+    workload d_work;
+    bool d_linear;
+    size_t d_widest;
+};
+
+} // namespace gr::fde::detail

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "filter/taps.h"
+#include <vector>
+
+namespace gr::fde::detail {
+
+//! What the planner knows of a filter and its calls.
+struct workload {
+    size_t taps;
+    tap_kind kind;
+    size_t call;         //!< input samples a call; 0 for large calls
+    size_t decimation;   //!< keep one output in so many
+    size_t channels = 1; //!< filters of this size on the same input
+};
+
+/*!
+ * \brief Which method a filter gets, and how it is cut up.
+ *
+ *     taps   0            B1                  B2
+ *            ├──┬──┬──┬──┼─────────┬─────────┼───────────────────┬───── …
+ *               head       tail 1: blocks B1   tail 2: blocks B2
+ *
+ * The head answers each call at once. Only the partitioned method has tails. A tail's
+ * taps start one of its own blocks into the filter, so it needs only input that has
+ * already arrived, and runs once a block. A *spread* tail starts two blocks in, and so
+ * has a whole block's time for that work.
+ */
+struct plan {
+    enum class kind { direct, window, partitioned, polyphase };
+
+    struct part {
+        size_t fft_size; //!< 0 for a head that only runs in the time domain
+        size_t partitions;
+        bool spread = false;
+
+        size_t first_tap() const
+        {
+            return spread ? fft_size : fft_size / 2;
+        } //!< of a tail
+    };
+
+    kind method = kind::direct;
+    size_t head_taps = 0;
+    part head{};
+    std::vector<part> tails = {};
+
+    //! Input samples that one transform of the head serves.
+    size_t hop = 1;
+
+    //! The part of the decimation that is done by folding the head's spectrum.
+    size_t fold = 1;
+
+    //! Fewer outputs than this cost the head less in the time domain than a transform.
+    size_t direct_below = 0;
+
+    //! In cycles: a transform of the head, and for each input sample, the head in the
+    //! time domain and the tails.
+    double hop_cost = 0, direct_cost = 0, tail_cost = 0;
+
+    //! About how many cycles a call of `n` samples takes.
+    double cost(size_t n) const;
+};
+
+//! The cheapest plan on the current target, by a model of the costs. Nothing is timed.
+plan make_plan(const workload& work);
+
+} // namespace gr::fde::detail

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "filter/stream/channel_set.h"
+
+#include "fft/denormals.h"
+#include "filter/coefficient_data.h"
+#include "support/worker_pool.h"
+
+namespace gr::fde::detail {
+
+channel_set::recipe::recipe(vector_f low_pass,
+                            const stream_options& options,
+                            size_t channels,
+                            std::shared_ptr<worker_pool> workers)
+    : taps(std::move(low_pass)),
+      options(options),
+      channels(channels),
+      workers(std::move(workers))
+{
+    check_taps("taps", taps);
+    costs = make_plan(
+        { taps.size(), tap_kind::complex, options.call, options.decimation, channels });
+    if (channels > 1 && costs.method == plan::kind::polyphase)
+        shared = { taps.size(), options.decimation, costs.head.fft_size, true };
+}
+
+channel_set::channel::channel(const recipe& r, const tuning& t)
+    : step(to_fine_phase(t.frequency)), turn(step * r.options.decimation)
+{
+    const flush_denormals guard;
+    vector_f taps(r.taps.size());
+    const double frequency = std::remainder(t.frequency, 1);
+    for (size_t i = 0; i < taps.size(); ++i)
+        taps[i] = gr_complex(complex_d(r.taps[i]) * phasor(frequency * real(i) - t.lag));
+    const tap_span span{ taps.data(), nullptr, taps.size(), false };
+    if (r.shared)
+        shared.emplace(*r.shared, span);
+    else
+        own = choose_method(span, r.options, r.channels == 1 ? r.workers : nullptr);
+}
+
+channel_set::channel_set(std::shared_ptr<const recipe> r,
+                         const std::vector<tuning>& tunings)
+    : d_recipe(std::move(r)), d_jobs(tunings.size())
+{
+    for (const tuning& t : tunings)
+        d_channels.push_back(std::make_unique<channel>(*d_recipe, t));
+    for (size_t i = 0; d_recipe->shared && i < d_recipe->options.threads; ++i)
+        d_kernels.emplace_back(*d_recipe->shared, d_recipe->costs.direct_below);
+    d_reach =
+        d_recipe->shared ? d_kernels[0].reach() : d_channels[0]->own->priming_reach();
+}
+
+size_t channel_set::whole_hops(size_t n) const
+{
+    return d_recipe->shared ? n / hop() * hop() : d_channels[0]->own->whole_hops(n);
+}
+
+void channel_set::prime(const gr_complex* x)
+{
+    for (const auto& each : d_channels)
+        if (each->own)
+            each->own->prime(x);
+}
+
+void channel_set::replace(size_t k, std::unique_ptr<channel>& other, const gr_complex* x)
+{
+    d_channels[k].swap(other);
+    if (d_channels[k]->own)
+        d_channels[k]->own->prime(x);
+}
+
+void channel_set::run(const gr_complex* x,
+                      size_t n,
+                      size_t skip,
+                      gr_complex* const* out,
+                      fine_phase* phases)
+{
+    const recipe& r = *d_recipe;
+    const size_t kept = count_kept(n, skip, r.options.decimation);
+    const auto worthwhile = static_cast<size_t>(r.costs.cost(n) * real(r.channels) /
+                                                worker_pool::least_cycles);
+    const size_t threads =
+        std::clamp<size_t>(worthwhile, 1, std::min(r.options.threads, r.channels));
+
+    const auto run_share = [&](size_t worker) {
+        const flush_denormals guard;
+        const size_t first = worker * r.channels / threads,
+                     end = (worker + 1) * r.channels / threads;
+        for (size_t k = first; k < end; ++k) {
+            if (r.shared)
+                d_jobs[k] = { &*d_channels[k]->shared, out[k] };
+            else
+                d_channels[k]->own->run(x, n, skip, out[k]);
+        }
+        if (r.shared && kept > 0)
+            d_kernels[worker].run(x + skip, kept, &d_jobs[first], end - first);
+        for (size_t k = first; k < end; ++k) {
+            const channel& c = *d_channels[k];
+            c.turn.turn_back(out[k], kept, phases[k] + skip * c.step);
+            phases[k] += n * c.step;
+        }
+    };
+    if (threads > 1)
+        r.workers->run(threads, run_share);
+    else
+        run_share(0);
+}
+
+} // namespace gr::fde::detail

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fft/aligned.h"
+#include "filter/methods/method.h"
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief The running filter, and the earlier ones that are fading out under it.
+ *
+ * Input sample k of a fade of F samples gives the new filter the weight (k + 1)/(F + 1).
+ * A change during a fade starts from the mix of that moment.
+ */
+class crossfader
+{
+public:
+    //! The most filters that fade out at once. Past it the faintest yields its weight.
+    static constexpr size_t most_fading = 8;
+
+    crossfader(size_t fade, size_t decimation);
+
+    method& current() { return *d_current; }
+
+    //! How many samples before `x` run() reads.
+    size_t reach() const;
+
+    //! Fades to `next`, or starts with it.
+    void fade_to(method_ptr next);
+
+    bool fades() const { return d_fade > 0; }
+    bool is_fading() const { return !d_fading.empty(); }
+
+    //! Ends any fade now.
+    void settle();
+
+    //! As method::run().
+    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out);
+
+private:
+    struct voice {
+        method_ptr filter;
+        double weight; //!< its share of the old output
+    };
+
+    double new_weight(size_t k) const
+    {
+        return static_cast<double>(k + 1) / static_cast<double>(d_fade + 1);
+    }
+
+    method_ptr d_current;
+    std::vector<voice> d_fading;
+    size_t d_fade;
+    size_t d_faded = 0;
+    size_t d_decimation;
+    aligned<gr_complex> d_old, d_voice;
+};
+
+} // namespace gr::fde::detail

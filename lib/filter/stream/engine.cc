@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "filter/stream/stream.h"
+#include "support/errors.h"
+#include <gnuradio/fde/engine.h>
+
+namespace gr::fde {
+
+struct engine::state {
+    state(const coefficients& c, const detail::stream_options& options)
+        : stream(c, options)
+    {
+    }
+
+    std::mutex filtering;
+    detail::stream stream;
+};
+
+engine::engine(const coefficients& c, size_t block_size, int decimation, int nthreads)
+    : d_state(std::make_unique<state>(
+          c,
+          detail::stream_options{ block_size,
+                                  detail::at_least("decimation", decimation, 1), 0,
+                                  detail::check_threads(nthreads) }))
+{
+}
+
+engine::~engine() = default;
+engine::engine(engine&&) noexcept = default;
+engine& engine::operator=(engine&&) noexcept = default;
+
+size_t engine::process(const gr_complex* in, gr_complex* out, size_t n)
+{
+    if (n == 0)
+        return 0;
+    if (!in || !out)
+        detail::refuse(in ? "out" : "in", " is a null pointer, but n is ", n);
+    const std::lock_guard lock(d_state->filtering);
+    const size_t outputs =
+        detail::count_kept(n, d_state->stream.skip(), d_state->stream.decimation());
+    const std::less<> before;
+    if (in != out && outputs > 0 && before(in, out + outputs) && before(out, in + n))
+        detail::refuse("in and out overlap without being the same buffer");
+    return d_state->stream.process(in, n, out);
+}
+
+int engine::decimation() const { return static_cast<int>(d_state->stream.decimation()); }
+
+void engine::set_coefficients(const coefficients& c) { d_state->stream.set(c); }
+
+void engine::reset()
+{
+    const std::lock_guard lock(d_state->filtering);
+    d_state->stream.reset();
+}
+
+} // namespace gr::fde

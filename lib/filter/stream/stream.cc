@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "filter/stream/stream.h"
+
+#include "fft/denormals.h"
+#include "support/worker_pool.h"
+
+namespace gr::fde::detail {
+
+stream::stream(const coefficients& c, const stream_options& options)
+    : decimator(options.decimation),
+      d_options(options),
+      d_workers(worker_pool::make(options.threads)),
+      d_latest(c),
+      d_running(c),
+      d_filters(options.crossfade, options.decimation)
+{
+    post(c);
+    take_change();
+}
+
+stream::change stream::prepare(const coefficients& c)
+{
+    const flush_denormals guard;
+    const tap_span taps{ c.direct().data(), is_linear(c) ? nullptr : c.conjugate().data(),
+                         c.direct().size() };
+    method_ptr filter = choose_method(taps, d_options, d_workers);
+    const size_t kept = d_last_kept = history_for(taps.size, d_last_kept);
+
+    const size_t room = std::clamp<size_t>(filter->reach(), 2048, 65536);
+    history samples(std::max(kept, filter->priming_reach()),
+                    round_up(room, filter->hop()));
+    return { c, std::move(filter), std::move(samples), kept, aligned<gr_complex>(d_workers ? 1 << 19 : 0) };
+}
+
+void stream::post(const coefficients& c)
+{
+    std::optional<change> next = prepare(c);
+    coefficients latest = c;
+    const std::lock_guard lock(d_mailbox); // what is swapped out is freed after unlocking
+    std::swap(d_posted, next);
+    std::swap(d_latest, latest);
+    d_has_posted = true;
+}
+
+void stream::set(const coefficients& c)
+{
+    const std::lock_guard lock(d_setting);
+    post(c);
+}
+
+void stream::edit(const coefficient_edit& parts)
+{
+    const std::lock_guard lock(d_setting);
+    post(parts.applied_to(latest()));
+}
+
+coefficients stream::latest() const
+{
+    const std::lock_guard lock(d_mailbox);
+    return d_latest;
+}
+
+void stream::set_threads(size_t threads)
+{
+    const std::lock_guard lock(d_setting);
+    if (std::exchange(d_options.threads, threads) == threads)
+        return;
+    d_workers = worker_pool::make(threads);
+    post(latest());
+}
+
+size_t stream::threads() const
+{
+    const std::lock_guard lock(d_setting);
+    return d_options.threads;
+}
+
+void stream::take_change()
+{
+    if (!d_has_posted)
+        return;
+    std::optional<change> next;
+    {
+        const std::lock_guard lock(d_mailbox);
+        std::swap(d_posted, next);
+        d_has_posted = false;
+    }
+    // The history holds more than d_kept, but how much more depends on the plan. A filter
+    // that is fading out needs whatever there is.
+    const size_t carried = d_filters.fades()
+                               ? std::min(d_history.span(), next->samples.span())
+                               : std::min(d_kept, next->kept);
+    next->samples.remember(d_history.end() - carried, carried);
+    d_kept = next->kept;
+    d_copy = std::move(next->copy);
+    d_running = std::move(next->taps);
+
+    const flush_denormals guard;
+    next->filter->prime(next->samples.end());
+    d_filters.fade_to(std::move(next->filter));
+    if (!d_started)
+        d_filters.settle();
+    if (d_filters.is_fading() && d_history.span() >= next->samples.span()) {
+        d_next_history = std::move(next->samples);
+        return;
+    }
+    d_next_history.reset();
+    d_history = std::move(next->samples);
+}
+
+void stream::move_history()
+{
+    if (!d_next_history || d_filters.is_fading())
+        return;
+    d_next_history->remember(d_history.end() - d_next_history->span(),
+                             d_next_history->span());
+    d_history = std::move(*d_next_history);
+    d_next_history.reset();
+}
+
+size_t stream::best_take(size_t available, size_t space)
+{
+    take_change();
+    const size_t fits = fitting(available, space);
+    // Stopping at a hop saves a transform only if some input must be left over anyway.
+    const size_t whole = fits < available ? d_filters.current().whole_hops(fits) : 0;
+    return whole > 0 ? whole : fits;
+}
+
+size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
+{
+    take_change();
+    const flush_denormals guard;
+    size_t written = 0;
+    const auto feed = [&](const gr_complex* from, size_t length, bool overwritten) {
+        d_history.feed(from, length, d_filters.reach(), d_filters.current(), overwritten, [&](const gr_complex* x, size_t count) {
+            d_filters.run(x, count, d_skip, out + written);
+            written += pass(count);
+        });
+    };
+    if (in != out || d_copy.size() == 0 || n < d_copy.size() / 4) {
+        feed(in, n, in == out);
+    } else {
+        for (size_t done = 0; done < n; done += d_copy.size()) {
+            const size_t piece = std::min(n - done, d_copy.size());
+            std::copy_n(in + done, piece, d_copy.data());
+            feed(d_copy.data(), piece, false);
+        }
+    }
+    d_started |= n > 0;
+    move_history();
+    return written;
+}
+
+bool stream::passes_unchanged(const gr_complex* in, size_t n)
+{
+    take_change();
+    if (d_running.direct().size() > 1 || d_running.direct()[0] != 1.0f ||
+        d_running.conjugate()[0] != 0.0f || decimation() > 1 || d_filters.is_fading())
+        return false;
+    d_history.remember(in, n);
+    return true;
+}
+
+gr_complex stream::preview(gr_complex x)
+{
+    take_change();
+    const gr_complex *direct = d_running.direct().data(),
+                     *conjugate = d_running.conjugate().data();
+    complex_d sum = times(direct[0], x) + times(conjugate[0], std::conj(x));
+    for (size_t k = 1; k < d_running.direct().size(); ++k) {
+        const gr_complex earlier = *(d_history.end() - k);
+        sum += times(direct[k], earlier) + times(conjugate[k], std::conj(earlier));
+    }
+    return gr_complex(sum);
+}
+
+void stream::reset()
+{
+    take_change();
+    d_filters.settle();
+    move_history();
+    d_history.clear();
+    d_filters.current().prime(d_history.end());
+    d_skip = 0;
+    d_started = false;
+}
+
+} // namespace gr::fde::detail

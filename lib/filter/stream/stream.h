@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "filter/coefficient_data.h"
+#include "filter/planner/choice.h"
+#include "filter/stream/crossfader.h"
+#include "filter/stream/decimator.h"
+#include "filter/stream/history.h"
+#include <atomic>
+#include <mutex>
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief A filter on a stream, which can be changed while it runs.
+ *
+ * set(), edit(), set_threads() and their getters are for any thread: they prepare a
+ * change and post it. The other members are for the one thread that filters, which picks
+ * the change up.
+ */
+class stream : public decimator
+{
+public:
+    stream(const coefficients& c, const stream_options& options);
+
+    void set(const coefficients& c);
+    void edit(const coefficient_edit& parts);
+    coefficients latest() const;
+    void set_threads(size_t threads);
+    size_t threads() const;
+
+    //! Filters `n` samples, and returns the number of outputs. `out` may be `in`.
+    size_t process(const gr_complex* in, size_t n, gr_complex* out);
+
+    //! If the filter leaves samples as they are, takes them without the copy.
+    bool passes_unchanged(const gr_complex* in, size_t n);
+
+    //! The output that the next sample would have, if it were `x`. It takes a dot
+    //! product.
+    gr_complex preview(gr_complex x);
+
+    //! How many of `available` samples to process next, with room for `space` outputs.
+    size_t best_take(size_t available, size_t space);
+
+    //! The delay of the filter that process() last ran.
+    int delay() const { return d_running.delay(); }
+
+    void reset();
+
+    //! After reset(): leaves out the outputs that come before the filter's delay.
+    void skip_delay() { d_skip = static_cast<size_t>(delay()); }
+
+private:
+    struct change {
+        coefficients taps;
+        method_ptr filter;
+        history samples;
+        size_t kept; //!< how much of that a later filter can count on
+        aligned<gr_complex> copy; //!< of a long call that is filtered in place, for the threads
+    };
+
+    change prepare(const coefficients& c);
+    void post(const coefficients& c);
+    void take_change();
+    void move_history();
+
+    mutable std::mutex d_setting; //!< held while a change is prepared
+    stream_options d_options;
+    std::shared_ptr<worker_pool> d_workers;
+    size_t d_last_kept = 0;
+
+    mutable std::mutex d_mailbox; //!< held only to swap these
+    coefficients d_latest;
+    std::optional<change> d_posted;
+    std::atomic<bool> d_has_posted{ false };
+
+    coefficients d_running;
+    crossfader d_filters;
+    history d_history;
+    std::optional<history> d_next_history; //!< waits while a fading filter needs more
+    aligned<gr_complex> d_copy;
+    size_t d_kept = 0;
+    bool d_started = false;
+};
+
+} // namespace gr::fde::detail
