@@ -14,6 +14,7 @@ add_library(fde_core OBJECT
   filter/kernels/pair_kernels.cc
   filter/kernels/pair_table.cc
   filter/kernels/polyphase.cc
+  filter/kernels/quad_filter.cc
   filter/kernels/rotator.cc
   filter/kernels/section.cc
   filter/methods/direct.cc

@@ -1,35 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fft/layout.h"
 
+#include "fft/roots.h"
 #include <map>
 #include <mutex>
 
 namespace gr::fde::detail {
 namespace {
-
-//! exp(−2πj·k/n) in double precision, from two short tables and one product.
-class roots_of_unity
-{
-public:
-    explicit roots_of_unity(size_t n) : d_shift(floor_log2(n) / 2)
-    {
-        const size_t step = size_t{ 1 } << d_shift;
-        const double turn = -1.0 / static_cast<double>(n);
-        for (size_t k = 0; k < step; ++k)
-            d_fine.push_back(phasor(turn * static_cast<double>(k)));
-        for (size_t k = 0; k < n; k += step)
-            d_coarse.push_back(phasor(turn * static_cast<double>(k)));
-    }
-
-    gr_complex operator()(size_t k) const
-    {
-        return gr_complex(d_coarse[k >> d_shift] * d_fine[k & (d_fine.size() - 1)]);
-    }
-
-private:
-    size_t d_shift;
-    vector_d d_fine, d_coarse;
-};
 
 void plan_first_stage(fft_layout& fft, const roots_of_unity& root)
 {

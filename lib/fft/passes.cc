@@ -13,6 +13,7 @@
 //   1 load_lanes   2 first_stage  3 read_sets  row i: X(s + M·i), X(t + M·i), …
 //
 // Every butterfly works down the page, so only steps 1 and 3 move data between lanes.
+// A filter of one partition does steps 3 to 5 in filter/kernels/quad_filter.cc instead.
 
 #include "fft/passes.h"
 
@@ -227,6 +228,32 @@ void over_blocks(const inner_pass& pass)
             Butterfly(rows, pitch, { twiddles });
 }
 
+// Undoes step 1 for a whole window, of which all but the first `skipped` rows are wanted.
+template <size_t R, size_t L>
+void store_rows(const outer_pass& shape,
+                const float* HWY_RESTRICT work,
+                size_t skipped,
+                float* out)
+{
+    const outer_pass pass = shape;
+    work += pass.first_row * 2 * L;
+    for (size_t m = pass.first_row; m < pass.end_row; ++m, work += 2 * L) {
+        row<L> x[R];
+        FDE_UNROLL
+        for (size_t k = 0; k < R; ++k)
+            x[k] = load<L>(work + reversed<R>(k) * pass.leg_pitch);
+        inverse_butterfly(x);
+        float* to = out + (m + R * pass.leg_rows - skipped) * 2 * L;
+        FDE_UNROLL
+        for (size_t back = 1; back <= R; ++back) {
+            const size_t leg = R - back;
+            if (leg < R / 2 && m + leg * pass.leg_rows < skipped)
+                break;
+            store_scrambled(x[leg], to -= pass.leg_rows * 2 * L);
+        }
+    }
+}
+
 // Undoes step 1, and writes only the `count` samples from `first` on.
 template <size_t R, size_t L>
 void store_lanes(const outer_pass& shape,
@@ -281,6 +308,13 @@ template <size_t L>
 void store_any_radix(
     const outer_pass& pass, const float* work, size_t first, size_t count, float* out)
 {
+    const size_t size = pass.radix * pass.leg_rows * L;
+    if (first % L == 0 && first + count == size && 2 * first <= size) {
+        (pass.radix == 4   ? store_rows<4, L>
+         : pass.radix == 8 ? store_rows<8, L>
+                           : store_rows<16, L>)(pass, work, first / L, out);
+        return;
+    }
     (pass.radix == 4   ? store_lanes<4, L>
      : pass.radix == 8 ? store_lanes<8, L>
                        : store_lanes<16, L>)(pass, work, first, count, out);

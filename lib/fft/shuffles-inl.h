@@ -24,11 +24,11 @@ constexpr size_t scrambled(size_t lane)
     return L < 4 ? lane : (lane / 2 % 2) * (L / 2) + (lane / 4) * 2 + lane % 2;
 }
 
+//! The even and the odd lanes of `a` and `b`, within each group of four.
 template <size_t L>
-HWY_INLINE row<L> load_scrambled(const float* from)
+HWY_INLINE row<L> deinterleave(vec<L> a, vec<L> b)
 {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
-    const vec<L> a = hn::LoadU(tag<L>(), from), b = hn::LoadU(tag<L>(), from + L);
     if constexpr (L == 16)
         return { { _mm512_shuffle_ps(a.raw, b.raw, 0x88) },
                  { _mm512_shuffle_ps(a.raw, b.raw, 0xdd) } };
@@ -38,7 +38,17 @@ HWY_INLINE row<L> load_scrambled(const float* from)
 #else
     static_assert(L <= 4);
 #endif
-    return load_samples<L>(from);
+#if HWY_TARGET == HWY_SCALAR
+    return { a, b };
+#else
+    return { hn::ConcatEven(tag<L>(), b, a), hn::ConcatOdd(tag<L>(), b, a) };
+#endif
+}
+
+template <size_t L>
+HWY_INLINE row<L> load_scrambled(const float* from)
+{
+    return deinterleave<L>(hn::LoadU(tag<L>(), from), hn::LoadU(tag<L>(), from + L));
 }
 
 template <size_t L>
@@ -87,6 +97,53 @@ HWY_INLINE void exchange([[maybe_unused]] vec<L> (&v)[L])
         } else {
             exchange_fours<L>(v[i], v[i + Bit]);
         }
+    }
+#endif
+}
+
+/*!
+ * Of two scrambled rows, `a` gets the samples whose index has a 0 in one bit, and `b`
+ * those with a 1. Stage 0 takes the top bit, and each later one the next.
+ */
+template <size_t Stage, size_t L>
+HWY_INLINE void split_lanes([[maybe_unused]] vec<L>& a, [[maybe_unused]] vec<L>& b)
+{
+#if HWY_TARGET != HWY_SCALAR
+    const tag<L> d;
+    const vec<L> first = a;
+    if constexpr (Stage == 0) {
+        const hn::Repartition<double, tag<L>> pairs;
+        a = hn::BitCast(d, hn::InterleaveLower(pairs, hn::BitCast(pairs, first),
+                                               hn::BitCast(pairs, b)));
+        b = hn::BitCast(d, hn::InterleaveUpper(pairs, hn::BitCast(pairs, first),
+                                               hn::BitCast(pairs, b)));
+    } else if constexpr (2 << Stage == L) {
+        const row<L> parts = deinterleave<L>(a, b);
+        a = parts.re;
+        b = parts.im;
+    } else if constexpr (Stage == 1) {
+        a = hn::ConcatLowerLower(d, b, first);
+        b = hn::ConcatUpperUpper(d, b, first);
+    } else {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+        a = { _mm512_mask_shuffle_f32x4(first.raw, 0xf0f0, b.raw, b.raw, 0xb1) };
+        b = { _mm512_mask_shuffle_f32x4(b.raw, 0x0f0f, first.raw, first.raw, 0xb1) };
+#endif
+    }
+#endif
+}
+
+//! The inverse of split_lanes(). All its stages but the last are their own inverses.
+template <size_t Stage, size_t L>
+HWY_INLINE void join_lanes([[maybe_unused]] vec<L>& a, [[maybe_unused]] vec<L>& b)
+{
+#if HWY_TARGET != HWY_SCALAR
+    if constexpr (2 << Stage == L) {
+        const vec<L> first = a;
+        a = hn::InterleaveLower(tag<L>(), first, b);
+        b = hn::InterleaveUpper(tag<L>(), first, b);
+    } else {
+        split_lanes<Stage, L>(a, b);
     }
 #endif
 }

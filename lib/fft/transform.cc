@@ -11,7 +11,7 @@ namespace gr::fde::detail {
 transform::transform(size_t size)
     : d_fft(fft_layout::get(size)),
       d_pairs(d_fft->sets / (2 * lanes())),
-      d_strip_rows(std::min<size_t>(d_fft->sets / 2, 64)),
+      d_strip_rows(std::min(d_fft->sets / 2, longest_strip)),
       d_work(d_fft->row_offset(d_fft->sets))
 {
 }
@@ -64,15 +64,25 @@ tile transform::tile_at(size_t pair,
              ahead ? floats(ahead + first_set * width) : twiddles };
 }
 
+void transform::open_strips(size_t row)
+{
+    for (const auto& level : d_fft->levels)
+        if ((row & (level.block_rows - 1)) == 0)
+            run_level(level, row, d_fft->passes.first_stage);
+}
+
+void transform::close_strips(size_t end_row)
+{
+    for (auto level = d_fft->levels.rbegin(); level != d_fft->levels.rend(); ++level)
+        if ((end_row & (level->block_rows - 1)) == 0)
+            run_level(*level, end_row - 1, d_fft->passes.inverse_first_stage);
+}
+
 void transform::forward_pair(size_t pair, float* couples, size_t stride)
 {
     const fft_passes& passes = d_fft->passes;
-    const size_t row = pair * lanes();
-    if ((row & (d_strip_rows - 1)) == 0) {
-        for (const auto& level : d_fft->levels)
-            if ((row & (level.block_rows - 1)) == 0)
-                run_level(level, row, passes.first_stage);
-    }
+    if ((pair * lanes() & (d_strip_rows - 1)) == 0)
+        open_strips(pair * lanes());
     for (const size_t side : { 0, 1 })
         passes.finish_sets(tile_at(pair, side, stride, d_next_input), d_work.data(),
                            couples + side * 2 * lanes());
@@ -85,11 +95,8 @@ void transform::inverse_pair(size_t pair, const float* couples)
         passes.inverse_finish_sets(tile_at(pair, side, couple_floats(), d_output),
                                    couples + side * 2 * lanes(), d_work.data());
     const size_t next_row = (pair + 1) * lanes();
-    if ((next_row & (d_strip_rows - 1)) == 0) {
-        for (auto level = d_fft->levels.rbegin(); level != d_fft->levels.rend(); ++level)
-            if ((next_row & (level->block_rows - 1)) == 0)
-                run_level(*level, next_row - 1, passes.inverse_first_stage);
-    }
+    if ((next_row & (d_strip_rows - 1)) == 0)
+        close_strips(next_row);
 }
 
 void transform::store(size_t first, size_t count, gr_complex* out) const

@@ -31,6 +31,11 @@ class transform
 {
 public:
     static constexpr size_t min_size = 32;
+    static constexpr size_t longest_strip =
+        64; //!< in rows; a power of 8, as the passes are
+
+    //! A larger transform needs the caches' bandwidth for its own tables.
+    static constexpr size_t largest_fetching = 8192;
 
     //! \param size a power of two, at least min_size
     explicit transform(size_t size);
@@ -60,6 +65,14 @@ public:
         d_next_input = next_input;
         d_output = output;
     }
+
+    // For a caller with its own steps 3 to 5. Pairs of rows count as partners() does, and
+    // come in strips: each is opened, worked on in place, and closed at its end.
+    size_t strip_rows() const { return d_strip_rows; }
+    void open_strips(size_t row);
+    void close_strips(size_t end_row);
+    float* work() { return d_work.data(); }
+    size_t row_offset(size_t place) const { return d_fft->row_offset(place); }
 
     //! Writes the L couples of a pair, `stride` floats apart.
     void forward_pair(size_t pair, float* couples, size_t stride);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fft/dispatch.h"
 
+#include "fft/passes.h"
 #include "filter/kernels/direct_fir.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -102,6 +103,54 @@ void spaced(
     one_by_one<Real>(fir, x, count, step, out);
 }
 
+// With the samples in rows of one step, neighbouring outputs use the same vectors of
+// samples with other rows of taps. So eight outputs need less than one load for two
+// products.
+void real_spaced(
+    const direct_fir::table& fir, const float* x, size_t count, size_t step, float* out)
+{
+#if HWY_TARGET != HWY_SCALAR
+    const tag<L> d;
+    constexpr size_t outputs = 8, rows = direct_fir::rows_at_once;
+    const size_t pitch = 2 * step;
+    for (; count >= outputs && step == fir.step;
+         count -= outputs, x += outputs * pitch, out += 2 * outputs) {
+        vec<L> sums[2 * outputs / L][L / 2];
+        FDE_UNROLL
+        for (size_t n = 0; n < outputs; ++n)
+            sums[n / (L / 2)][n % (L / 2)] = hn::Zero(d);
+        const float* taps = fir.by_rows.data();
+        for (size_t v = 0; v < fir.vectors; ++v) {
+            const float* oldest = x + 2 - (fir.rows - 1) * pitch - (fir.vectors - v) * L;
+            for (size_t row = 0; row < fir.rows;
+                 row += rows, taps += rows * L, oldest += rows * pitch) {
+                __builtin_prefetch(x + (outputs + row % outputs) * pitch + v * L);
+                FDE_UNROLL
+                for (size_t i = 0; i < outputs + rows - 1; ++i) {
+                    vec<L> samples = hn::LoadU(d, oldest + i * pitch);
+#if HWY_ARCH_X86
+                    asm(""
+                        : "+v"(
+                            samples.raw)); // or it would be loaded anew for each product
+#endif
+                    FDE_UNROLL
+                    for (size_t r = 0; r < rows; ++r) {
+                        if (const size_t n = i - r; n < outputs) {
+                            vec<L>& sum = sums[n / (L / 2)][n % (L / 2)];
+                            sum = hn::MulAdd(hn::Load(d, taps + r * L), samples, sum);
+                        }
+                    }
+                }
+            }
+        }
+        FDE_UNROLL
+        for (size_t i = 0; i < 2 * outputs / L; ++i)
+            hn::StoreU(sum_pairs<L>(sums[i]), d, out + i * L);
+    }
+#endif
+    spaced<true>(fir, x, count, step, out);
+}
+
 // Real taps treat I and Q alike, so the samples can stay interleaved.
 void real_neighbours(const direct_fir::table& fir,
                      const float* x,
@@ -197,7 +246,7 @@ void add_floats(float* sum, const float* x, size_t count)
 direct_fir::kernels fir_kernels(bool real_taps)
 {
     return { real_taps ? real_neighbours : neighbours,
-             real_taps ? spaced<true> : spaced<false>, add_floats };
+             real_taps ? real_spaced : spaced<false>, add_floats };
 }
 
 } // namespace
@@ -209,7 +258,16 @@ namespace gr::fde::detail {
 
 HWY_EXPORT(fir_kernels);
 
-direct_fir::direct_fir(const tap_span& taps)
+size_t direct_fir::vectors_by_rows(size_t taps, size_t step, size_t lanes)
+{
+    // Longer sums than this would not be good to 1e-6.
+    const size_t vectors =
+        ceil_div(2 * step, lanes) * round_up(ceil_div(taps, step), rows_at_once);
+    return lanes > 1 && vectors <= 512 && vectors * lanes < 3 * taps + lanes ? vectors
+                                                                             : 0;
+}
+
+direct_fir::direct_fir(const tap_span& taps, size_t step)
     : d_table{ taps.size, round_up(taps.size, max_lanes), {} }
 {
     const bool is_real = taps.kind() == tap_kind::real;
@@ -226,6 +284,22 @@ direct_fir::direct_fir(const tap_span& taps)
             d_table.to_q[at] = v.imag();
             d_table.to_q[at + 1] = w.real();
         }
+    }
+
+    const size_t lanes = widest_lanes(current_target()),
+                 size = vectors_by_rows(taps.size, step, lanes) * lanes;
+    if (!is_real || size == 0)
+        return;
+    d_table.step = step;
+    d_table.vectors = ceil_div(2 * step, lanes);
+    d_table.rows = size / lanes / d_table.vectors;
+    d_table.by_rows = aligned<float>(size);
+    for (size_t k = 0; k < taps.size; ++k) {
+        const size_t row = d_table.rows - 1 - k / step,
+                     place = d_table.vectors * lanes - 2 - 2 * (k % step);
+        std::fill_n(&d_table.by_rows[(place / lanes * d_table.rows + row) * lanes +
+                                     place % lanes],
+                    2, taps.direct[k].real());
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fft/aligned.h"
+#include "fft/dispatch.h"
 #include "filter/taps.h"
 
 namespace gr::fde::detail {
@@ -24,7 +25,18 @@ public:
         size_t length;         //!< in taps, with the zeros
         aligned<float> to_i;   //!< for real taps, each tap twice
         aligned<float> to_q{}; //!< empty for real taps
+
+        //! Real taps again, in rows of one decimation step, if those fill vectors well.
+        size_t step = 0, vectors = 0, rows = 0; //!< `vectors` make a row
+        aligned<float> by_rows{}; //!< each vector of a row, for all the rows
     };
+
+    //! Rows come in fours.
+    static constexpr size_t rows_at_once = 4;
+
+    //! The vectors that an output of real taps takes when they are laid in rows; 0 if
+    //! they would not be.
+    static size_t vectors_by_rows(size_t taps, size_t step, size_t lanes);
 
     struct kernels {
         void (*neighbours)(const table&, const float* x, size_t count, float* out);
@@ -33,10 +45,15 @@ public:
         void (*add)(float* sum, const float* x, size_t count);
     };
 
-    explicit direct_fir(const tap_span& taps);
+    //! \param step the one that filter() will get, if that is known
+    explicit direct_fir(const tap_span& taps, size_t step = 1);
 
     //! How many samples before `x` filter() reads.
-    size_t reach() const { return d_table.length; }
+    size_t reach() const
+    {
+        return std::max(d_table.length,
+                        d_table.rows * d_table.step + max_lanes * (d_table.rows > 0));
+    }
 
     //! Writes the outputs for x[0], x[step], x[2·step] and so on.
     void filter(const gr_complex* x, size_t count, size_t step, gr_complex* out) const;

@@ -5,9 +5,6 @@
 
 namespace gr::fde::detail {
 
-// A larger transform needs the caches' bandwidth for its own tables.
-constexpr size_t largest_fetching = 8192;
-
 section::section(const tap_span& taps, size_t fft_size, size_t partitions, size_t fold)
     : d_fft(fft_size),
       d_kernels(pair_kernels_for(d_fft.target(), d_fft.lanes())),
@@ -67,7 +64,8 @@ void section::filter(
     const gr_complex* window, size_t valid, size_t first, size_t count, gr_complex* out)
 {
     d_fft.load(window, valid);
-    if (fft_size() <= largest_fetching) // the next window most likely follows this one
+    // The next window most likely follows this one.
+    if (fft_size() <= transform::largest_fetching)
         d_fft.fetch_meanwhile(window + valid, out);
     for (size_t pair = 0; pair < d_fft.pairs(); ++pair)
         filter_pair(pair);

@@ -10,7 +10,7 @@ class direct_method final : public method
 {
 public:
     direct_method(const tap_span& taps, size_t decimation)
-        : d_fir(taps), d_step(decimation)
+        : d_fir(taps, decimation), d_step(decimation)
     {
     }
 

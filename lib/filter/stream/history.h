@@ -71,7 +71,16 @@ public:
                 overwritten ? room : std::min(room, reach + filter.hop() - 1);
             if (piece > most)
                 piece = filter.whole_hops(most) > 0 ? filter.whole_hops(most) : most;
-            append(in + done, piece);
+            // If the rest of the call will replace the history, one copy of this piece
+            // will do.
+            const bool is_passing = !overwritten && done + piece >= reach &&
+                                    n - done - piece >= d_span && d_head + piece < d_ring;
+            if (is_passing) {
+                std::copy_n(in + done, piece, &d_samples[d_ring + d_head]);
+                d_head += piece;
+            } else {
+                append(in + done, piece);
+            }
             run(end() - piece, piece);
             done += piece;
         }
