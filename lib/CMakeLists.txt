@@ -52,8 +52,11 @@ add_library(fde_design OBJECT
   design/response_fit.cc
   design/response_inverse.cc
   design/trained.cc
+  iq/image_evidence.cc
   iq/image_fit.cc
   iq/iq_estimator.cc
+  iq/iq_tracker.cc
+  iq/own_symmetry.cc
   iq/pair_statistics.cc
 )
 target_link_libraries(fde_design PUBLIC fde_core PRIVATE Eigen3::Eigen Boost::headers)

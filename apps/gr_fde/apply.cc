@@ -178,7 +178,10 @@ void run(const command_line& line)
             dc->process(piece.data(), piece.size());
         if (estimator) {
             estimator->add(piece.data(), piece.size());
-            filter.set_coefficients(estimator->coefficients().then(channel));
+            // Samples that show nothing are no reason to drop a correction.
+            if (const coefficients found = estimator->coefficients();
+                detail::energy(found.conjugate()) > 0)
+                filter.set_coefficients(found.then(channel));
         }
         pass_on();
     }

@@ -57,12 +57,12 @@ finding blind(const command_line& line, input& in, iq_estimator& estimator)
     if (in.count() < 4096)
         refuse(line.operand(0), ": it has ", in.count(),
                " samples; a blind estimate needs at least 4096");
+    const std::string why = estimator.why_uncorrected();
     if (std::isnan(estimator.image_db()))
-        refuse(line.operand(0), ": it holds only silence, clipping, samples that are not "
-                                "finite, or a signal that is its own mirror");
+        refuse(line.operand(0), ": there is nothing to estimate from: ", why);
+    if (!why.empty())
+        warn("the coefficients leave the recording alone, and only delay it: " + why);
     const coefficients c = estimator.coefficients();
-    if (detail::energy(c.conjugate()) == 0)
-        warn("the recording shows no imbalance, so the coefficients only delay it");
     return { c, imbalance_corrected_by(c) };
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "design/response_fit.h"
-#include "iq/pair_statistics.h"
+#include "iq/image_evidence.h"
 #include <gnuradio/fde/coefficients.h>
 
 namespace gr::fde::detail {
@@ -26,18 +26,22 @@ public:
     //! The filter of our form that cancels the same image as `c`.
     coefficients in_our_form(const coefficients& c) const;
 
-    /*!
-     * `start`, which is of our form, changed as far as `sums` show it to be wrong.
-     *
-     * \param guess a result for nearly the same sums, which saves steps
-     */
-    coefficients improved(const coefficients& start,
-                          const pair_sums& sums,
-                          const std::optional<coefficients>& guess = std::nullopt) const;
+    //! \param c of our form
+    vector_d terms_of(const coefficients& c) const;
+    coefficients with_terms(const vector_d& terms) const;
+
+    //! It refers to `sums`.
+    image_evidence evidence(const pair_sums& sums, const vector_d& guess) const
+    {
+        return { sums, d_responses, guess };
+    }
+
+    //! The error that a correction may risk adding, as a share of the signal's power.
+    static constexpr double harmless = 1e-5;
 
 private:
     coefficients with_conjugate(const vector_f& taps) const;
-    vector_d terms_of(const coefficients& c) const;
+    column_view basis() const { return { d_basis.data(), d_taps, d_taps, d_taps }; }
 
     size_t d_taps;
     response_fit d_fit;

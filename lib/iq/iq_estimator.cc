@@ -11,6 +11,13 @@ using namespace detail;
 struct iq_estimator::state {
     image_fit fit;
     pair_statistics statistics;
+
+    finding estimate() const
+    {
+        const pair_sums sums = statistics.sums();
+        const vector_d none = fit.terms_of(fit.pure_delay());
+        return fit.evidence(sums, none).improve(none, image_fit::harmless);
+    }
 };
 
 iq_estimator::iq_estimator(int ntaps, double time_constant)
@@ -29,7 +36,28 @@ void iq_estimator::add(const gr_complex* samples, size_t n)
 
 coefficients iq_estimator::coefficients() const
 {
-    return d_state->fit.improved(d_state->fit.pure_delay(), d_state->statistics.sums());
+    return d_state->fit.with_terms(d_state->estimate().terms);
+}
+
+std::string iq_estimator::why_uncorrected() const
+{
+    switch (d_state->estimate().kept_for) {
+    case doubt::none:
+        break;
+    case doubt::too_little:
+        return "too few of the samples are free of silence, clipping and values that are "
+               "not finite";
+    case doubt::own_mirror:
+        return "the signal is its own mirror image, as BPSK or AM at 0 Hz and OFDM "
+               "pilots are, which hides the receiver's; tune a little to one side";
+    case doubt::no_image:
+        return "the samples show no imbalance";
+    case doubt::uneven:
+        return "what looks like an image is too faint, or too uneven across the band, to "
+               "be sure that it is the receiver's; a longer recording or a carrier off "
+               "to one side would tell";
+    }
+    return "";
 }
 
 double iq_estimator::image_db(const fde::coefficients& c) const

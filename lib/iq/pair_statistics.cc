@@ -133,10 +133,13 @@ void pair_statistics::merge_batch(history& into) const
         power += batch[i].power();
         own_mirrors += batch[i].is_own_mirror();
     }
-    // An impulse is its own mirror everywhere. Under a constant there is only rounding.
-    if (!std::isfinite(power) || power <= 1e-12 * d_powers[d_offsets[0]] ||
-        4 * own_mirrors > 3 * batch.size())
+    // Under a constant there is only rounding.
+    if (!std::isfinite(power) || power <= 1e-12 * d_powers[d_offsets[0]])
         return;
+    if (4 * own_mirrors > 3 * batch.size()) { // as in an impulse
+        into.sums.left_out_own_mirrors = true;
+        return;
+    }
 
     const auto frames = static_cast<double>(d_batched);
     const double samples = frames * frame_size, level = power / frames;
@@ -155,7 +158,13 @@ void pair_statistics::merge_batch(history& into) const
         sum.lower = keep * sum.lower + weight * batch[i].lower;
         sum.coherent = keep * sum.coherent + weight * batch[i].coherent;
     }
-    into.sums.frames = keep * into.sums.frames + weight * power;
+    into.sums.centre *= keep;
+    for (size_t k = frame_size + 1 - first_bin; k < frame_size + first_bin; ++k)
+        into.sums.centre += weight * d_powers[d_offsets[k % frame_size]];
+    into.weights = keep * into.weights + weight * power;
+    into.squared_weights =
+        keep * keep * into.squared_weights + std::pow(weight * power, 2) / frames;
+    into.sums.frames = into.weights * into.weights / into.squared_weights;
     into.sums.all_frames += d_batched;
 }
 

@@ -27,8 +27,10 @@ struct pair_sum {
 
 struct pair_sums {
     std::vector<pair_sum> pairs; //!< by rising frequency, without DC and its neighbours
-    double frames = 0;           //!< how many frames at the peak level they are worth
+    double centre = 0;           //!< the power at DC and its neighbours
+    double frames = 0;           //!< how many frames of equal weight they are worth
     size_t all_frames = 0;       //!< how many went into them, forgotten or not
+    bool left_out_own_mirrors = false;
 };
 
 /*!
@@ -53,7 +55,8 @@ public:
 private:
     struct history {
         pair_sums sums;
-        double level = 0; //!< the power of a frame, lately
+        double level = 0;                        //!< the power of a frame, lately
+        double weights = 0, squared_weights = 0; //!< summed over the frames
     };
 
     void add_frame(const gr_complex* x);

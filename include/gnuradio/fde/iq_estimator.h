@@ -26,6 +26,9 @@ public:
     //! The correction for the samples so far; a pure delay while they show no image.
     fde::coefficients coefficients() const;
 
+    //! Why coefficients() is a pure delay, in words for a user. Empty if it is not.
+    std::string why_uncorrected() const;
+
     /*!
      * \brief The image level in dB that the samples so far have behind `c`.
      *

@@ -74,6 +74,8 @@ void bind_from_data(py::module_& module)
             "samples"_a, "Takes the next samples.")
         .def("coefficients", &iq_estimator::coefficients,
              "The correction for the samples so far.")
+        .def("why_uncorrected", &iq_estimator::why_uncorrected,
+             "Why coefficients() is a pure delay, or '' if it is not.")
         .def("image_db", &iq_estimator::image_db, "c"_a = coefficients(),
              "The image level that the samples so far have behind c.");
 }

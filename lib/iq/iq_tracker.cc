@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "iq/iq_tracker.h"
+
+namespace gr::fde::detail {
+
+constexpr size_t first_wait = 8192;
+
+iq_tracker::iq_tracker(int ntaps, double time_constant)
+    : d_fit(ntaps),
+      d_statistics(time_constant),
+      d_longest_wait(
+          static_cast<size_t>(std::clamp<double>(time_constant / 4, first_wait, 1 << 18)))
+{
+    restart(d_fit.pure_delay());
+}
+
+void iq_tracker::restart(const coefficients& start)
+{
+    d_start = start;
+    d_present = d_fit.terms_of(start);
+    d_best_precision.clear();
+    d_statistics.clear();
+    d_left = d_wait = first_wait;
+    d_stamp = 0;
+}
+
+std::optional<coefficients> iq_tracker::observe(const gr_complex* x, size_t n)
+{
+    d_statistics.add(x, n);
+    d_left -= n;
+    if (d_left > 0)
+        return std::nullopt;
+    const pair_sums sums = d_statistics.sums();
+    d_left = d_wait;
+    if (std::exchange(d_stamp, sums.all_frames) == sums.all_frames)
+        return std::nullopt;
+    d_wait = std::min(2 * d_wait, d_longest_wait);
+    update(d_fit.evidence(sums, d_present));
+    return d_fit.with_terms(d_present);
+}
+
+// A fit from the start has the fewest terms, and so the least noise. But the present one
+// may rest on signals that have gone. Then it stays until the samples show it to be
+// wrong.
+void iq_tracker::update(const image_evidence& evidence)
+{
+    const std::vector<double>& precision = evidence.precision();
+    d_best_precision.resize(precision.size());
+    for (size_t bin = 0; bin < precision.size(); ++bin)
+        d_best_precision[bin] = std::max(d_best_precision[bin], precision[bin]);
+
+    const finding fresh = evidence.improve(d_fit.terms_of(d_start), image_fit::harmless);
+    d_present = fresh.kept_for == doubt::none && loses_nothing(evidence, fresh.terms)
+                    ? fresh.terms
+                    : evidence.improve(d_present, 0).terms;
+}
+
+bool iq_tracker::loses_nothing(const image_evidence& evidence,
+                               const vector_d& terms) const
+{
+    const vector_d before = evidence.response_of(d_present),
+                   after = evidence.response_of(terms);
+    double now = 0, at_best = 0;
+    for (size_t bin = 0; bin < before.size(); ++bin) {
+        now += evidence.precision()[bin] * std::norm(after[bin] - before[bin]);
+        at_best += d_best_precision[bin] * std::norm(after[bin] - before[bin]);
+    }
+    constexpr double by_chance = 6; // variances
+    return 2 * now >= at_best &&
+           evidence.misfit(terms) < evidence.misfit(d_present) + by_chance;
+}
+
+} // namespace gr::fde::detail

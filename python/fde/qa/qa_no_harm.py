@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Blind IQ correction never takes a signal further from the truth, beyond -45 dB.
+
+FDE_IQ_SEEDS=0:3000 runs more scenes than the usual few.
+"""
+
+import os
+
+import numpy as np
+from gnuradio import blocks, fde, gr
+from iq_scenes import FREQUENCY, LENGTH, gaussian, scene, shaped
+from support import Case, db, error_db
+
+
+def tracked(x, folder, time_constant=1e6):
+    """What the block makes of x, less its delay. Files are far quicker than lists."""
+    x.astype(np.complex64).tofile(folder / "in")
+    graph, sink = gr.top_block(), blocks.file_sink(8, str(folder / "out"))
+    graph.connect(blocks.file_source(8, str(folder / "in")),
+                  fde.iq_corrector(17, time_constant), sink)
+    graph.run()
+    sink.close()
+    return np.fromfile(folder / "out", np.complex64)[8:]
+
+
+def errors_db(seed, folder):
+    """Of the input, the estimate's output and the block's, over the second half."""
+    true, x, words = scene(seed)
+    late = slice(LENGTH // 2, LENGTH - 8)
+    outputs = x[:-8], fde.engine(fde.estimate_iq(x)).process(x)[8:], tracked(x, folder)
+    assert {len(y) for y in outputs} == {LENGTH - 8}
+    return [error_db(y[late], true[late]) for y in outputs], words
+
+
+class NoHarm(Case):
+    def test_random_scenes(self):
+        folder, harms, gains = self.scratch(), [], []
+        for seed in range(*map(int, os.environ.get("FDE_IQ_SEEDS", "0:100").split(":"))):
+            (before, *after), words = errors_db(seed, folder)
+            harms.append((db(max(10**(max(after) / 10) - 10**(before / 10), 0)), seed, words))
+            gains += [before - max(after)] * (before > -45)
+        print(f"worst {max(harms)}; median gain where there is an image {np.median(gains):.1f} dB")
+        self.assertEqual([harm for harm in harms if harm[0] > -45], [])
+        self.assertGreater(np.median(gains), 10)  # doing nothing is harmless too
+
+    def test_a_correction_outlasts_its_evidence(self):
+        rng = np.random.default_rng(1)
+        left, right = (shaped(gaussian(rng), abs(FREQUENCY - f) < 0.02) for f in [-0.3, 0.15])
+        both, hiss = left + right, 0.2 * gaussian(rng)
+        bpsk = np.repeat(rng.choice([-0.3, 0.3], LENGTH // 4), 4) + 1e-3 * hiss
+        for name, between in [("fall", both / 5), ("deep fall", both / 28), ("noise", hiss),
+                              ("loud noise", 50 * hiss), ("one goes", right), ("BPSK", bpsk)]:
+            periods = [x + shaped(x.conj(), 0.04j + 0.03 * FREQUENCY) for x in [both, between]]
+            for time_constant in [5e3, 1e5]:
+                # The next estimate comes too late to mend what a dropped one would spoil.
+                x = np.concatenate([periods[0], *[periods[1]] * 4, periods[0][:4096 + 8]])
+                y = tracked(x, self.scratch(), time_constant)[-4096:]
+                self.assertLess(error_db(y, both[:4096]), -48, (name, time_constant))
+
+    def test_it_says_why_it_did_nothing(self):
+        rng = np.random.default_rng(2)
+        hiss, bits = gaussian(rng), rng.choice([-1, 1], LENGTH)
+        for x, why in [(0 * hiss, "silence"), (bits + 0j, "own mirror"), (hiss, "no imbalance"),
+                       (np.repeat(bits, 8)[:LENGTH] + 0.01 * hiss, "own mirror"),
+                       (hiss + 0.1 * hiss.conj(), "^$")]:
+            estimator = fde.iq_estimator()
+            estimator.add(x)
+            self.assertRegex(estimator.why_uncorrected(), why)
