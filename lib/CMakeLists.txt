@@ -88,23 +88,23 @@ add_library(fde_support STATIC support/output_file.cc)
 target_include_directories(fde_support PUBLIC .)
 
 add_library(fde_io OBJECT
-  io/coefficient_file.cc
-  io/csv.cc
-  io/fields.cc
-  io/input_file.cc
-  io/json_file.cc
-  io/line_reader.cc
-  io/npy.cc
-  io/number_table.cc
-  io/raw.cc
-  io/recording.cc
-  io/sample_type.cc
-  io/sigmf.cc
-  io/table_layout.cc
-  io/text_taps.cc
-  io/touchstone.cc
-  io/wav_sink.cc
-  io/wav_source.cc
+  io/common/fields.cc
+  io/common/input_file.cc
+  io/common/json_file.cc
+  io/common/line_reader.cc
+  io/common/number_table.cc
+  io/common/sample_type.cc
+  io/common/table_layout.cc
+  io/recordings/csv.cc
+  io/recordings/raw.cc
+  io/recordings/recording.cc
+  io/recordings/sigmf.cc
+  io/recordings/wav_sink.cc
+  io/recordings/wav_source.cc
+  io/taps/coefficient_file.cc
+  io/taps/npy.cc
+  io/taps/text_taps.cc
+  io/taps/touchstone.cc
 )
 target_link_libraries(fde_io PUBLIC fde_core fde_support
   PRIVATE nlohmann_json::nlohmann_json PkgConfig::sndfile Volk::volk)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/fields.h"
+#include "io/common/fields.h"
 
 #include "support/strings.h"
 

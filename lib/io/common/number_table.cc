@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/number_table.h"
+#include "io/common/number_table.h"
 
 #include "support/strings.h"
 

@@ -2,7 +2,7 @@
 // libsndfile stops at the first of KiwiSDR's many data chunks, and reads a truncated file
 // without a word. So the chunks are walked here.
 
-#include "io/samples.h"
+#include "io/recordings/samples.h"
 #include "support/strings.h"
 
 namespace gr::fde::detail {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "filter/coefficient_data.h"
-#include "io/json_file.h"
-#include "io/tap_files.h"
+#include "io/common/json_file.h"
+#include "io/taps/tap_files.h"
 #include "support/output_file.h"
 #include "support/strings.h"
 #include <climits>

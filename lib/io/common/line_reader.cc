@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/line_reader.h"
+#include "io/common/line_reader.h"
 
 #include "support/strings.h"
 #include <utility>

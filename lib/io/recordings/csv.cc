@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/number_table.h"
-#include "io/samples.h"
+#include "io/common/number_table.h"
+#include "io/recordings/samples.h"
 #include "support/strings.h"
 
 namespace gr::fde::detail {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/fields.h"
-#include "io/line_reader.h"
+#include "io/common/fields.h"
+#include "io/common/line_reader.h"
 #include "support/strings.h"
 #include <gnuradio/fde/touchstone.h>
 

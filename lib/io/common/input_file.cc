@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/input_file.h"
+#include "io/common/input_file.h"
 
 #include "support/output_file.h"
 #include <fcntl.h>

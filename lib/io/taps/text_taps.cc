@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "filter/coefficient_data.h"
-#include "io/number_table.h"
-#include "io/tap_files.h"
+#include "io/common/number_table.h"
+#include "io/taps/tap_files.h"
 #include "support/strings.h"
 
 namespace gr::fde::detail {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Chooses the format of a recording.
 
-#include "io/samples.h"
+#include "io/recordings/samples.h"
 #include "support/strings.h"
 
 namespace gr::fde {

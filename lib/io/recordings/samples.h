@@ -3,8 +3,8 @@
 
 // What the formats of recordings have in common.
 
-#include "io/input_file.h"
-#include "io/sample_type.h"
+#include "io/common/input_file.h"
+#include "io/common/sample_type.h"
 #include "support/output_file.h"
 #include <gnuradio/fde/recording.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/json_file.h"
-#include "io/samples.h"
+#include "io/common/json_file.h"
+#include "io/recordings/samples.h"
 #include "support/strings.h"
 
 namespace gr::fde::detail {

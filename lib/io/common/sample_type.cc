@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/sample_type.h"
+#include "io/common/sample_type.h"
 
 #include "support/errors.h"
 #include "support/strings.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/fields.h"
-#include "io/table_layout.h"
+#include "io/common/fields.h"
+#include "io/common/table_layout.h"
 
 namespace gr::fde::detail {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/table_layout.h"
+#include "io/common/table_layout.h"
 
-#include "io/fields.h"
+#include "io/common/fields.h"
 #include "support/strings.h"
 
 namespace gr::fde::detail {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "filter/coefficient_data.h"
-#include "io/fields.h"
-#include "io/sample_type.h"
-#include "io/tap_files.h"
+#include "io/common/fields.h"
+#include "io/common/sample_type.h"
+#include "io/taps/tap_files.h"
 #include "support/strings.h"
 
 namespace gr::fde::detail {

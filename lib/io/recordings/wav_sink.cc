@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/samples.h"
+#include "io/recordings/samples.h"
 #include <climits>
 #include <sndfile.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/line_reader.h"
+#include "io/common/line_reader.h"
 #include <gnuradio/fde/text_hints.h>
 #include <vector>
 

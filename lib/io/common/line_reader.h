@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/input_file.h"
+#include "io/common/input_file.h"
 #include <deque>
 
 namespace gr::fde::detail {
