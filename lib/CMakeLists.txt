@@ -88,26 +88,38 @@ add_library(fde_support STATIC support/output_file.cc)
 target_include_directories(fde_support PUBLIC .)
 
 add_library(fde_io OBJECT
+  io/common/column_names.cc
   io/common/fields.cc
   io/common/input_file.cc
   io/common/json_file.cc
   io/common/line_reader.cc
+  io/common/npy_header.cc
   io/common/number_table.cc
+  io/common/recognise.cc
   io/common/sample_type.cc
   io/common/table_layout.cc
+  io/common/titles.cc
+  io/recordings/archive.cc
   io/recordings/csv.cc
+  io/recordings/iso_time.cc
   io/recordings/raw.cc
+  io/recordings/recorder_names.cc
   io/recordings/recording.cc
-  io/recordings/sigmf.cc
+  io/recordings/sigmf_meta.cc
+  io/recordings/sigmf_sink.cc
+  io/recordings/sigmf_source.cc
   io/recordings/wav_sink.cc
   io/recordings/wav_source.cc
+  io/taps/coe.cc
   io/taps/coefficient_file.cc
-  io/taps/npy.cc
+  io/taps/npy_taps.cc
+  io/taps/tap_list.cc
   io/taps/text_taps.cc
   io/taps/touchstone.cc
 )
 target_link_libraries(fde_io PUBLIC fde_core fde_support
-  PRIVATE nlohmann_json::nlohmann_json PkgConfig::sndfile Volk::volk)
+  PRIVATE nlohmann_json::nlohmann_json PkgConfig::sndfile PkgConfig::archive
+    Boost::headers Volk::volk)
 
 add_library(fde_blocks OBJECT
   blocks/adaptive_equalizer_impl.cc

@@ -8,7 +8,7 @@ build=$root/build
 # shellcheck disable=SC2034  # for the scripts that source this
 build_packages=(g++ cmake ninja-build make pkgconf gnuradio gnuradio-dev libvolk2-dev
     libhwy-dev libboost-program-options-dev pybind11-dev python3-dev python3-numpy
-    python3-matplotlib libeigen3-dev nlohmann-json3-dev libsndfile1-dev libfftw3-dev
+    python3-matplotlib libeigen3-dev nlohmann-json3-dev libsndfile1-dev libarchive-dev libfftw3-dev
     libliquid-dev gr-iqbal)
 
 say() { echo "gr-fde: $*" >&2; }

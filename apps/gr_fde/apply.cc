@@ -189,7 +189,7 @@ void run(const command_line& line)
     out.wait();
     interruption::check();
     writer.finish();
-    warn_of_clipping(writer);
+    warn_of_losses(writer);
 }
 
 } // namespace

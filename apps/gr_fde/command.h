@@ -18,6 +18,8 @@ struct usage_error : std::invalid_argument {
     using invalid_argument::invalid_argument;
 };
 
+void warn(const std::string& message);
+
 //! One command's options, and what was given for them.
 class command_line
 {
@@ -64,13 +66,13 @@ public:
     }
 
     std::string word(const char* name) const { return get<std::string>(name, ""); }
-    text_hints hints() const { return { word("decimal"), word("columns") }; }
+    text_hints hints() const { return { word("decimal"), word("columns"), warn }; }
 
     //! The same, unless --taps-decimal or --taps-columns say otherwise.
     text_hints tap_hints() const
     {
         return { get("taps-decimal", word("decimal")),
-                 get("taps-columns", word("columns")) };
+                 get("taps-columns", word("columns")), warn };
     }
 
     //! Saves `c` as --output and --note say.
@@ -85,8 +87,6 @@ private:
     po::variables_map d_given;
     arguments d_operands;
 };
-
-void warn(const std::string& message);
 
 //! `value` with so many decimals.
 std::string fixed(double value, int decimals);

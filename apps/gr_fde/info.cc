@@ -36,6 +36,8 @@ void describe_recording(const command_line& line)
     if (const auto rate = in.info().sample_rate)
         std::cout << text("sample rate:  ", *rate,
                           " Hz\nduration:     ", fixed(count / *rate, 6), " s\n");
+    if (const auto frequency = in.info().frequency)
+        std::cout << "frequency:    " << fixed(*frequency, 0) << " Hz\n";
     if (finite > 0)
         std::cout << "power:        " << decibels(power / finite)
                   << "\npeak:         " << decibels(peak)
@@ -92,7 +94,12 @@ void info(const arguments& given)
         return describe_recording(line);
     if (is_touchstone(line.operand(0)))
         return describe_response(line.operand(0));
-    if (is_one_of(extension, { "json", "npy", "txt", "taps" }))
+    if (is_one_of(extension,
+                  { "json", "txt", "taps", "coe", "ftr", "fcf", "h", "c", "m" }))
+        return describe_coefficients(line);
+    if (std::error_code absent;
+        extension == "npy" &&
+        std::filesystem::file_size(line.operand(0), absent) < 1 << 20)
         return describe_coefficients(line);
     try {
         describe_recording(line);
@@ -101,7 +108,8 @@ void info(const arguments& given)
             describe_coefficients(line);
         } catch (const std::invalid_argument& as_taps) {
             refuse(as_recording.what(),
-                   extension == "csv" && text(as_taps.what()) != as_recording.what()
+                   is_one_of(extension, { "csv", "npy" }) &&
+                           text(as_taps.what()) != as_recording.what()
                        ? text("\nRead as taps: ", as_taps.what())
                        : "");
         }

@@ -10,7 +10,9 @@ void input::add_options(command_line& line)
 {
     line.option<std::string>("format", "TYPE",
                              "the input's format, if its extension does not tell: cf32, "
-                             "cf64, cs16, cs8, cu8, wav or csv");
+                             "cf64, cs32, cs16, cu16, cs8, cu8, wav or csv");
+    line.flag("raw",
+              "take every byte as a sample, even if the file looks like WAV or the like");
     line.option<double>("sample-rate", "HZ", "the input's rate, if its file has none");
     line.text_options();
 }
@@ -19,7 +21,8 @@ input::input(const command_line& line,
              const std::string& path,
              const std::string& format,
              bool audio_too)
-    : d_reader(path, format, line.hints(), { audio_too }), d_info(d_reader.info())
+    : d_reader(path, format, line.hints(), { audio_too, line.has("raw") }),
+      d_info(d_reader.info())
 {
     if (line.has("sample-rate"))
         d_info.sample_rate =
@@ -69,8 +72,9 @@ void input::clear_bar()
         std::cerr << "\r\x1b[K";
 }
 
-void warn_of_clipping(const recording_writer& writer)
+void warn_of_losses(const recording_writer& writer)
 {
+    std::for_each(writer.warnings().begin(), writer.warnings().end(), warn);
     if (writer.clipped() > 0)
         warn(text(writer.clipped(),
                   " samples were clipped; a cf32 output would hold them"));

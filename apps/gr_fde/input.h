@@ -45,6 +45,6 @@ private:
     std::chrono::steady_clock::time_point d_next_drawing;
 };
 
-void warn_of_clipping(const recording_writer& writer);
+void warn_of_losses(const recording_writer& writer);
 
 } // namespace gr::fde::cli

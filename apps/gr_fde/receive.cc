@@ -136,7 +136,7 @@ void run(const command_line& line)
     from->rethrow();
     to->rethrow();
     writer.finish();
-    warn_of_clipping(writer);
+    warn_of_losses(writer);
 
     const symbol_sink::totals& seen = to->seen();
     std::ostream& report = line.operand(1) == "-" ? std::cerr : std::cout;

@@ -40,6 +40,19 @@ inline bool contains(std::string_view text, std::string_view part)
     return text.find(part) != std::string_view::npos;
 }
 
+inline bool has_digit(std::string_view text)
+{
+    return std::any_of(text.begin(), text.end(), is_digit);
+}
+
+//! Whether it is all printable ASCII, tabs and line ends.
+inline bool has_only_text(std::string_view text)
+{
+    return std::all_of(text.begin(), text.end(), [](char c) {
+        return (c >= ' ' && c <= '~') || contains("\t\r\n", { &c, 1 });
+    });
+}
+
 inline bool is_one_of(std::string_view word,
                       std::initializer_list<std::string_view> words)
 {

@@ -83,7 +83,8 @@ public:
               const std::optional<std::string>& note = std::nullopt) const;
 
     /*!
-     * \brief Reads what save() wrote, or taps as text, NumPy or gr_filter_design CSV.
+     * \brief Reads what save() wrote, or taps as text, source code, NumPy, .coe or
+     * gr_filter_design CSV.
      *
      * Taps give an ordinary FIR with a delay of 0. A damaged or ambiguous file throws
      * std::invalid_argument, and one that cannot be read std::system_error.

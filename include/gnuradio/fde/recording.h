@@ -3,7 +3,8 @@
 
 /*!
  * \file
- * \brief Recordings as raw samples, SigMF, WAV or CSV, streamed in constant memory.
+ * \brief Recordings as raw samples, SigMF, WAV, CSV and more, streamed in constant
+ * memory.
  *
  * A damaged or ambiguous file throws std::invalid_argument, and a failure of the system
  * std::system_error. Both name the file. The path "-" is standard input or output.
@@ -25,23 +26,26 @@ class sample_sink;
 } // namespace detail
 
 struct recording_info {
-    std::string format;                //!< such as "raw cs8" or "SigMF ci16_le"
-    std::optional<double> sample_rate; //!< in Hz
-    std::optional<uint64_t> length;    //!< in samples; unknown for CSV and pipes
-    std::string metadata;              //!< SigMF's, as JSON
-    std::vector<std::string> files;    //!< all that are read
-    std::vector<std::string> warnings; //!< a pipe may add one at its end
-    bool is_audio = false;             //!< one channel, which is read as I
+    std::string format;                   //!< such as "raw cs8" or "SigMF ci16_le"
+    std::optional<double> sample_rate;    //!< in Hz
+    std::optional<uint64_t> length;       //!< in samples; unknown for CSV and pipes
+    std::string metadata;                 //!< SigMF's, as JSON
+    std::vector<std::string> files;       //!< all that are read
+    std::vector<std::string> warnings;    //!< a pipe may add one at its end
+    bool is_audio = false;                //!< one channel, which is read as I
+    std::optional<double> frequency = {}; //!< of the centre, in Hz
 };
 
 struct reading_options {
     bool audio = false; //!< whether to accept a WAV file with one channel
+    bool raw = false;   //!< whether every byte is a sample, whatever the file looks like
 };
 
 class FDE_API recording_reader
 {
 public:
-    //! \param format such as "cs16" or "csv"; empty to go by the extension
+    //! \param format such as "cs16" or "csv"; empty to go by the name. A file with a
+    //! signature, as WAV has, goes by that.
     explicit recording_reader(const std::string& path,
                               const std::string& format = "",
                               const text_hints& hints = {},
@@ -84,6 +88,9 @@ public:
 
     //! How many samples did not fit an integer type.
     uint64_t clipped() const;
+
+    //! What the format could not hold as it was.
+    const std::vector<std::string>& warnings() const;
 
 private:
     std::unique_ptr<detail::sample_sink> d_sink;

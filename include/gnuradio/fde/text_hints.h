@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <functional>
 #include <string>
 
 namespace gr::fde {
@@ -15,6 +16,9 @@ struct text_hints {
      * one column; or "all" to take every number in turn.
      */
     std::string columns;
+
+    //! Takes warnings about a file of taps, which otherwise go to standard error.
+    std::function<void(const std::string&)> warn = {};
 };
 
 } // namespace gr::fde

@@ -74,6 +74,10 @@ public:
         const bool is_real = d_work.kind == tap_kind::real;
         if (neighbours && outputs >= d_widest && taps <= direct_fir::short_taps)
             return (5.5 + (is_real ? 3 : 4.4) * real(taps)) / width;
+        const size_t by_rows =
+            direct_fir::vectors_by_rows(taps, d_work.decimation, d_widest);
+        if (is_real && !neighbours && outputs >= 8 && by_rows > 0)
+            return 4 + 0.55 * real(by_rows);
         return (outputs >= d_widest / 2 ? 4 : 20) +
                (is_real ? 3 : 4) * real(round_up(taps, max_lanes / 2)) / width;
     }

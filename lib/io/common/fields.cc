@@ -91,7 +91,7 @@ std::optional<double> number_parser::real(std::string_view field)
     char* end = std::copy(field.begin(), field.end(), digits);
     const size_t mark = field.find_first_of(".,");
     if (mark != none) {
-        if (d_mark != 0 && d_mark != field[mark])
+        if ((d_mark != 0 && d_mark != field[mark]) || field.back() == ',')
             return std::nullopt;
         digits[mark] = '.';
     }

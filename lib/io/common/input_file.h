@@ -13,6 +13,7 @@ class input_file
 public:
     explicit input_file(const std::string& path);
     ~input_file();
+    input_file(input_file&& other) noexcept;
     input_file(const input_file&) = delete;
     input_file& operator=(const input_file&) = delete;
 
@@ -28,6 +29,11 @@ public:
     std::string peek(size_t n);
 
     void seek(uint64_t position);
+    uint64_t position() const { return d_position - d_peeked.size(); }
+    int descriptor() const { return d_descriptor; }
+
+    //! From now on the file is these bytes of it, as for a member of an archive.
+    void keep_to(uint64_t first, uint64_t size);
 
     template <class... Parts>
     [[noreturn]] void reject(const Parts&... cause) const
@@ -39,6 +45,7 @@ private:
     std::string d_name, d_peeked;
     int d_descriptor;
     std::optional<uint64_t> d_size;
+    uint64_t d_first = 0, d_position = 0, d_limit = UINT64_MAX;
 };
 
 //! The unsigned number that these bytes hold, least significant first.

@@ -24,6 +24,8 @@ public:
     //! The line `index` lines after the next one, or null. It stays to be read.
     const std::string* ahead(size_t index);
 
+    uint64_t number() const { return d_number; } //!< of the line that was read last
+
     //! Refuses the line that was read last.
     template <class... Parts>
     [[noreturn]] void reject(const Parts&... cause) const

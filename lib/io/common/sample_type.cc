@@ -82,11 +82,18 @@ std::optional<sample_type> sample_type::from_raw_name(const std::string& name)
         return usual('f', 4);
     if (is_one_of(name, { "cf64", "fc64" }))
         return usual('f', 8);
-    if (is_one_of(name, { "cs16", "sc16", "ci16" }))
+    // URH counts the bits of both parts, and PortaPack those of one.
+    if (is_one_of(name, { "cs32", "sc32", "ci32" }))
+        return usual('i', 4);
+    if (is_one_of(name, { "cs16", "sc16", "ci16", "c16", "complex32s" }))
         return usual('i', 2);
-    if (is_one_of(name, { "cs8", "sc8", "ci8" }))
+    if (is_one_of(name, { "cu16", "complex32u" }))
+        return usual('u', 2);
+    if (is_one_of(name, { "cs8", "sc8", "ci8", "c8", "complex16s" }))
         return usual('i', 1);
-    return name == "cu8" ? std::optional(usual('u', 1)) : std::nullopt;
+    if (is_one_of(name, { "cu8", "uc8", "complex16u" }))
+        return usual('u', 1);
+    return std::nullopt;
 }
 
 std::optional<sample_type> sample_type::from_sigmf_name(const std::string& name)
@@ -128,16 +135,18 @@ void sample_type::decode(const char* from, size_t values, float* to) const
         : bytes == 2 ? (kind == 'i' ? decode_as<int16_t> : decode_as<uint16_t>)
         : bytes == 3 ? decode_three_bytes
         : bytes == 4 ? (kind == 'i' ? decode_as<int32_t> : decode_as<uint32_t>)
-                     : decode_as<int64_t>;
+                     : (kind == 'i' ? decode_as<int64_t> : decode_as<uint64_t>);
     decoder(*this, from, values, to);
 }
 
 size_t sample_type::encode(const float* from, size_t values, char* to) const
 {
     const auto encoder = kind == 'f' ? (bytes == 4 ? encode_as<float> : encode_as<double>)
-                         : kind == 'u' ? encode_as<uint8_t>
-                         : bytes == 1  ? encode_as<int8_t>
-                                       : encode_as<int16_t>;
+                         : kind == 'u'
+                             ? (bytes == 1 ? encode_as<uint8_t> : encode_as<uint16_t>)
+                         : bytes == 1 ? encode_as<int8_t>
+                         : bytes == 2 ? encode_as<int16_t>
+                                      : encode_as<int32_t>;
     return encoder(*this, from, values, to);
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/common/table_layout.h"
 
+#include "io/common/column_names.h"
 #include "io/common/fields.h"
 #include "support/strings.h"
 
@@ -9,44 +10,33 @@ namespace {
 
 using rows = std::vector<std::string>;
 
-bool has_digit(std::string_view text)
-{
-    return std::any_of(text.begin(), text.end(), is_digit);
-}
-
-//! The runs of letters, in lower case.
-std::vector<std::string> words_of(std::string_view text)
-{
-    std::string letters = lower_case(text);
-    std::replace_if(letters.begin(), letters.end(), std::not_fn(is_letter), ',');
-    std::vector<std::string> words;
-    for (const std::string_view word : split_fields(letters, ','))
-        if (!word.empty())
-            words.emplace_back(word);
-    return words;
-}
-
 //! The layout that a line names, as "time;I (V);Q (V)" does.
 std::optional<table_layout> named_layout(std::string_view line)
 {
     for (const char separator : { ';', '\t', ',', ' ' }) {
         const auto fields = split_fields(line, separator);
-        std::vector<size_t> real, imaginary;
-        for (size_t i = 0; i < fields.size(); ++i) {
-            bool re = false, im = false;
-            for (const std::string& word : words_of(fields[i])) {
-                re |= is_one_of(word,
-                                { "i", "re", "real", "inphase", "idata", "realteil" });
-                im |= is_one_of(word, { "q", "im", "imag", "imaginary", "quadrature",
-                                        "qdata", "imagin" });
-            }
-            if (re != im)
-                (re ? real : imaginary).push_back(i);
-        }
-        if (real.size() == 1 && imaginary.size() == 1)
-            return table_layout{ separator, 0, fields.size(), { real[0], imaginary[0] } };
+        if (const auto columns = complex_columns(columns_named(fields)))
+            return table_layout{ separator, 0, fields.size(), *columns };
     }
     return std::nullopt;
+}
+
+//! The layout under pandas' header, such as ",0": the index has no name.
+std::optional<table_layout> indexed_layout(std::string_view line, std::string_view next)
+{
+    if (line.empty() || !contains(",;\t", line.substr(0, 1)))
+        return std::nullopt;
+    const auto names = split_fields(line, line[0]), row = split_fields(next, line[0]);
+    if (names.size() < 2 || names.size() != row.size() || !number_parser().real(row[0]))
+        return std::nullopt;
+    for (size_t i = 1; i < names.size(); ++i)
+        if (names[i] != text(i - 1) && !is_title(names[i]))
+            return std::nullopt;
+    if (names.size() == 2 || (names.size() == 3 && names[1] == "0"))
+        return table_layout{ line[0], 0, names.size(),
+                             names.size() == 2 ? std::vector<size_t>{ 1 }
+                                               : std::vector<size_t>{ 1, 2 } };
+    return named_layout(line).value_or(table_layout{ line[0], 0, names.size(), {} });
 }
 
 //! How many of the rows read as numbers, in equal widths, with this separator.
@@ -110,12 +100,77 @@ bool starts_with_index(const rows& sample, char separator)
         values.push_back(fields.empty() ? NAN
                                         : number_parser().real(fields[0]).value_or(NAN));
     }
-    const double step = values.size() > 2 ? values[1] - values[0] : 0;
-    for (size_t i = 2; i < values.size(); ++i)
-        if (!(std::abs(values[i] - values[i - 1] - step) < 1e-3 * step))
+    const bool is_long = values.size() > 7; // and then its times may be rounded
+    const double step =
+        values.size() > 2 ? (values.back() - values[0]) / real(values.size() - 1) : 0;
+    for (size_t i = 1; i < values.size(); ++i)
+        if (!(std::abs(values[i] - values[i - 1] - step) <
+              (is_long ? 0.05 : 1e-3) * step))
             return false;
-    return step > 0 &&
-           (values[0] == 0 || (step == 1 && (values[0] == 1 || values.size() > 4)));
+    return step > 0 && (is_long || values[0] == 0 ||
+                        (step == 1 && (values[0] == 1 || values.size() > 4)));
+}
+
+//! A line before the rows.
+struct heading {
+    std::string text;
+    bool is_comment;
+};
+
+//! Honours or refuses a heading that names each column. Returns false if it does not.
+bool follow_names(const line_reader& lines, const heading& line, table_layout& layout)
+{
+    const bool by_tabs = layout.separator == ' ' && contains(line.text, "\t");
+    const auto names = split_fields(line.text, by_tabs ? '\t' : layout.separator);
+    if (names.size() != layout.width)
+        return false;
+    const std::vector<column> named = columns_named(names);
+    const bool are_words =
+        std::all_of(names.begin(), names.end(), [](std::string_view name) {
+            return !contains(trimmed(name.substr(0, name.find_first_of("(["))), " ") &&
+                   !number_parser().real(name);
+        });
+    // A sentence has as many words as there are columns by mere chance.
+    const bool is_a_list =
+        names.size() > 1 && !line.is_comment && (by_tabs || layout.separator != ' ');
+    const bool starts_otherwise = named[0] != column::other && named[0] != column::real &&
+                                  (names.size() > 1 || named[0] != column::index);
+    if (const auto columns = complex_columns(named)) {
+        layout.columns = *columns;
+    } else if (named == std::vector{ column::index, column::other }) {
+        layout.columns = { 1 };
+    } else if (starts_otherwise ? are_words || is_a_list : are_words && is_a_list) {
+        lines.file().reject("its header, ", excerpt(line.text),
+                            ", names columns other than the real and imaginary parts; to "
+                            "take some anyway, give --columns ",
+                            names.size(), names.size() > 1 ? " or --columns 1,2" : "");
+    }
+    return !layout.columns.empty();
+}
+
+//! Whether the first row is 0, 1, …, as pandas names columns, above numbers with a point.
+bool starts_with_counts(const rows& sample, char separator)
+{
+    for (const std::string& row : sample) {
+        const auto fields = split_fields(row, separator);
+        for (size_t i = 0; i < fields.size(); ++i)
+            if (&row == sample.data() ? fields[i] != text(i)
+                                      : fields[i].find_first_of(".,ej") == fields[i].npos)
+                return false;
+    }
+    return sample.size() > 2;
+}
+
+//! Nobody pads decimal numbers with zeros, and then uses only two digits.
+bool looks_binary(const rows& sample)
+{
+    return sample.size() > 2 && sample[0].size() >= 6 &&
+           std::any_of(sample.begin(), sample.end(),
+                       [](const std::string& row) { return row[0] == '0'; }) &&
+           std::all_of(sample.begin(), sample.end(), [&](const std::string& row) {
+               return row.size() == sample[0].size() &&
+                      row.find_first_not_of("01") == row.npos;
+           });
 }
 
 void choose_columns(const line_reader& lines, const rows& sample, table_layout& layout)
@@ -134,8 +189,9 @@ void choose_columns(const line_reader& lines, const rows& sample, table_layout& 
             " columns, and no header that names I and Q; choose with --columns, as in "
             "--columns 2,3, or take every number with --columns all");
     if (starts_with_index(sample, layout.separator))
-        lines.file().reject("its first column may be an index or the real part; say "
-                            "which with --columns 2 or --columns 1,2");
+        lines.file().reject(
+            "its first column may be an index, a time or the real part; say "
+            "which with --columns 2 or --columns 1,2");
     layout.columns = { 0, 1 };
 }
 
@@ -155,80 +211,49 @@ hinted_columns(const line_reader& lines, const std::string& hint, size_t width)
     return columns;
 }
 
+//! Whether the rows start here, under a header with this layout.
+bool is_first_row(const std::string& content, const table_layout& named)
+{
+    const auto fields = split_fields(content, named.separator);
+    if (fields.size() == named.width) {
+        const std::string_view value =
+            fields[named.columns.empty() ? 0 : named.columns[0]];
+        if (has_digit(value) && !is_title(value))
+            return true;
+    }
+    // If it is at fault, it will be refused.
+    return !is_title(content) && named.separator != ' ' && !contains(content, " ") &&
+           fields.size() > 1;
+}
+
 //! Reads up to the first row. Returns the layout that its header names, if it has one.
-std::optional<table_layout> skip_titles(line_reader& lines)
+std::optional<table_layout>
+skip_titles(line_reader& lines, const text_hints& hints, std::deque<heading>& last_few)
 {
     std::optional<table_layout> named;
-    for (std::string line; lines.ahead(0); lines.next(line)) {
-        const std::string content = content_of(*lines.ahead(0));
-        if (content.empty())
-            continue;
-        if (named) {
-            const auto fields = split_fields(content, named->separator);
-            if (fields.size() == named->width && has_digit(fields[named->columns[0]]) &&
-                !is_title(fields[named->columns[0]]))
-                return named;
+    title_skipper titles(lines, hints);
+    while (lines.ahead(0)) {
+        const std::string line = *lines.ahead(0), content = content_of(line);
+        const auto indexed =
+            indexed_layout(content, lines.ahead(1) ? content_of(*lines.ahead(1)) : "");
+        const bool is_named_row = named && is_first_row(content, *named);
+        if (is_named_row || (!content.empty() && !indexed && !is_title(content))) {
+            titles.finish();
+            return is_named_row ? named : std::nullopt;
         }
-        if (!is_title(content)) {
-            if (named && named->separator != ' ' && !contains(content, " ") &&
-                split_fields(content, named->separator).size() > 1)
-                return named; // the row is at fault, and will be refused
-            return std::nullopt;
-        }
-        if (const auto layout = named_layout(content))
+        if (const auto layout = indexed ? indexed : named_layout(content))
             named = layout;
+        const std::string words =
+            content.empty() ? plain_text(trimmed(line, " \t#%!/")) : content;
+        if (!words.empty())
+            last_few.push_front({ words, content.empty() });
+        last_few.resize(std::min<size_t>(last_few.size(), 3));
+        titles.skip(indexed ? "" : content);
     }
     lines.file().reject("it holds no rows of numbers");
 }
 
 } // namespace
-
-std::string content_of(std::string_view line)
-{
-    // What a spreadsheet puts in a cell that has no value is no comment.
-    for (const char* fault :
-         { "#N/A", "#NV", "#DIV/0", "#VALUE!", "#WERT!", "#REF!", "#NAME?", "#NUM!" })
-        if (contains(line, fault))
-            return plain_text(trimmed(line));
-    line = line.substr(0, std::min(line.find_first_of("#%!"), line.find("//")));
-    std::string content = plain_text(line);
-    const std::string_view pair = trimmed(content); // as C++ prints a complex number
-    if (starts_with(pair, "(") && pair.find(')') == pair.size() - 1 &&
-        std::count(pair.begin(), pair.end(), ',') == 1 && !has_imaginary_unit(pair)) {
-        content = std::string(trimmed(pair, "()"));
-        content.insert(content.find(',') + 1, " ");
-    }
-    return trimmed(content, " \t,;\"").empty() ? "" : std::string(trimmed(content, " "));
-}
-
-bool is_title(std::string_view content)
-{
-    content = trimmed(content.substr(0, 4096), " \t\"'([{,;");
-    const std::string_view first = content.substr(0, content.find_first_of(",;\t"));
-    const std::vector<std::string> words = words_of(first);
-    if (content.empty() || content[0] == '#' ||
-        is_one_of(lower_case(trimmed(first, " +-")),
-                  { "nan", "inf", "n/a", "na", "null" }))
-        return false;
-    if (!has_digit(first))
-        return !words.empty() || !has_digit(content);
-    // "59 taps" is a title, but "0.5x", "O.5" and "about 0.5, 2" are damaged rows.
-    const auto is_number = [](std::string_view field) {
-        return number_parser().complex(trimmed(field, " \t\""));
-    };
-    const std::string_view rest =
-        content.substr(std::min(first.size() + 1, content.size()));
-    if (is_number(first.substr(first.find_last_of(" ~<>") + 1)) &&
-        is_number(rest.substr(0, rest.find_first_of(",;\t"))))
-        return false;
-    const bool starts_as_fraction =
-        contains(first.substr(0, first.find(' ')), ".") && !is_letter(content[0]);
-    return !starts_as_fraction &&
-           std::any_of(words.begin(), words.end(), [&](const std::string& word) {
-               return word.size() > (is_letter(content[0]) ? 1 : 2) &&
-                      !is_one_of(word, { "nan", "inf" });
-           });
-}
 
 char hinted_mark(const text_hints& hints)
 {
@@ -239,12 +264,18 @@ char hinted_mark(const text_hints& hints)
 
 table_layout find_layout(line_reader& lines, const text_hints& hints)
 {
-    const std::optional<table_layout> named = skip_titles(lines);
+    std::deque<heading> headings;
+    const std::optional<table_layout> named = skip_titles(lines, hints, headings);
     rows sample;
     for (size_t i = 0;
          sample.size() < 500 && (i < 5000 || sample.size() < 2) && lines.ahead(i); ++i)
         if (std::string content = content_of(*lines.ahead(i)); !content.empty())
             sample.push_back(std::move(content));
+
+    if (looks_binary(sample) && hints.columns.empty())
+        lines.file().reject(excerpt(sample[0]),
+                            " looks like a number in radix 2; save the numbers as "
+                            "decimals, or insist with --columns 1");
 
     table_layout layout = named.value_or(table_layout());
     layout.decimal_mark = hinted_mark(hints);
@@ -255,12 +286,29 @@ table_layout find_layout(line_reader& lines, const text_hints& hints)
     }
     if (hints.columns == "all")
         return { layout.separator, layout.decimal_mark, std::nullopt, {} };
+    const size_t width = layout.width.value();
+    if (!named && starts_with_counts(sample, layout.separator) &&
+        (width > 1 || hints.columns.empty())) {
+        // A filter may well start with a zero.
+        warn_about(
+            lines, hints,
+            text("line ", lines.number() + 1, ", ", excerpt(sample[0]),
+                 width > 1
+                     ? ", was skipped as pandas' header"
+                     : ", was read as a value; if it is pandas' header, delete it"));
+        if (std::string header; width > 1 && lines.next(header))
+            sample.erase(sample.begin());
+    }
     if (!hints.columns.empty())
-        layout.columns = hinted_columns(lines, hints.columns, layout.width.value());
-    else if (!named && rows_that_fit(sample, layout.separator, layout.decimal_mark,
-                                     false) == sample.size())
-        choose_columns(lines, sample,
-                       layout); // otherwise, reading finds the row at fault
+        layout.columns = hinted_columns(lines, hints.columns, width);
+    // If some row does not fit, reading finds it.
+    if (layout.columns.empty() &&
+        rows_that_fit(sample, layout.separator, layout.decimal_mark, false) ==
+            sample.size() &&
+        std::none_of(headings.begin(), headings.end(), [&](const heading& line) {
+            return follow_names(lines, line, layout);
+        }))
+        choose_columns(lines, sample, layout);
     return layout;
 }
 

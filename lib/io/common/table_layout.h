@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/common/line_reader.h"
-#include <gnuradio/fde/text_hints.h>
-#include <vector>
+#include "io/common/titles.h"
 
 namespace gr::fde::detail {
 
@@ -14,12 +12,6 @@ struct table_layout {
     std::optional<size_t> width; //!< fields in each row, unless any number will do
     std::vector<size_t> columns; //!< real, then any imaginary; empty for every field
 };
-
-//! A line without its comment, and with plain_text().
-std::string content_of(std::string_view line);
-
-//! Whether content before the first row is a title or header, rather than a damaged row.
-bool is_title(std::string_view content);
 
 /*!
  * \brief Reads the titles, and works out the layout from the rows after them.

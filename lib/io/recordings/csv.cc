@@ -9,8 +9,13 @@ namespace {
 class csv_source : public sample_source
 {
 public:
-    csv_source(const std::string& path, const text_hints& hints)
-        : d_file(path), d_lines(d_file, 0), d_table(d_lines, hints)
+    csv_source(input_file file, const text_hints& hints)
+        : d_file(std::move(file)),
+          d_lines(d_file, 0),
+          d_table(d_lines,
+                  { hints.decimal, hints.columns, [this](const std::string& warning) {
+                       info.warnings.push_back(warning);
+                   } })
     {
         info.format = "CSV";
         while (d_values.size() < 1000 && d_table.append_row(d_values)) {
@@ -66,9 +71,9 @@ private:
 
 } // namespace
 
-source_ptr open_csv(const std::string& path, const text_hints& hints)
+source_ptr open_csv(input_file file, const text_hints& hints)
 {
-    return std::make_unique<csv_source>(path, hints);
+    return std::make_unique<csv_source>(std::move(file), hints);
 }
 
 sink_ptr create_csv(const std::string& path) { return std::make_unique<csv_sink>(path); }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/common/npy_header.h"
 #include "io/recordings/samples.h"
 #include <algorithm>
 #include <utility>
@@ -6,21 +7,19 @@
 namespace gr::fde::detail {
 namespace {
 
+//! The rest of a file.
 class raw_source : public binary_source
 {
 public:
-    raw_source(const std::string& path, const std::string& type_name)
-        : binary_source(path)
+    raw_source(input_file file, const sample_type& type, std::string format)
+        : binary_source(std::move(file))
     {
-        d_type = sample_type::from_raw_name(type_name).value();
-        info.format = "raw " + type_name;
-        if (!d_file.size())
-            return;
-        const std::string start = d_file.peek(12);
-        if (start.size() == 12 && start.substr(0, 4) == "RIFF" &&
-            start.substr(8) == "WAVE")
-            d_file.reject("it has a WAV header, which is no samples; use --format wav");
-        expect_bytes(*d_file.size());
+        d_type = type;
+        info.format = std::move(format);
+        if (const auto size = d_file.size()) {
+            d_run = *size - d_file.position();
+            expect_bytes(*d_run);
+        }
     }
 
 private:
@@ -29,7 +28,7 @@ private:
         return std::exchange(d_run, std::nullopt);
     }
 
-    std::optional<uint64_t> d_run = d_file.size().value_or(UINT64_MAX);
+    std::optional<uint64_t> d_run = UINT64_MAX;
 };
 
 } // namespace
@@ -87,9 +86,42 @@ void raw_sink::write(const gr_complex* samples, size_t n)
     d_file.write(encoded(samples, n));
 }
 
-source_ptr open_raw(const std::string& path, const std::string& type_name)
+source_ptr open_raw(input_file file, const std::string& type_name)
 {
-    return std::make_unique<raw_source>(path, type_name);
+    return std::make_unique<raw_source>(std::move(file),
+                                        sample_type::from_raw_name(type_name).value(),
+                                        "raw " + type_name);
+}
+
+source_ptr open_npy(input_file file)
+{
+    const npy_header array(file);
+    if (array.parts != 2)
+        file.reject("its NumPy array is real; a recording must be complex");
+    if (const auto size = file.size();
+        size && *size - file.position() != 2 * array.type.bytes * array.count)
+        file.reject("it is truncated or damaged: its NumPy header promises ", array.count,
+                    " samples");
+    return std::make_unique<raw_source>(std::move(file), array.type,
+                                        text("NumPy complex", 16 * array.type.bytes));
+}
+
+source_ptr open_sdrangel(input_file file)
+{
+    std::string header(32, 0);
+    file.read(header.data(), header.size());
+    const auto field = [&](size_t at, size_t n) {
+        return static_cast<double>(little_endian(header.substr(at, n)));
+    };
+    const double rate = field(0, 4), bits = field(20, 4);
+    if (rate == 0 || (bits != 16 && bits != 24))
+        file.reject("its SDRangel header gives ", bits, " bits at ", rate, " Hz");
+    const sample_type type{ 'i', bits == 16 ? 2U : 4U, false, 0, std::exp2(bits - 1) };
+    source_ptr source = std::make_unique<raw_source>(std::move(file), type,
+                                                     text("SDRangel ", bits, "-bit"));
+    source->info.sample_rate = rate;
+    source->info.frequency = field(4, 8);
+    return source;
 }
 
 } // namespace gr::fde::detail

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Chooses the format of a recording.
 
+#include "io/common/recognise.h"
+#include "io/recordings/recorder_names.h"
 #include "io/recordings/samples.h"
 #include "support/strings.h"
 
@@ -10,19 +12,47 @@ using namespace detail;
 
 namespace {
 
-constexpr const char* raw_names = "cf32, cf64, cs16, cs8, cu8";
+constexpr const char* raw_names = "cf32, cf64, cs32, cs16, cu16, cs8, cu8";
 
 bool is_sigmf(const std::string& kind)
 {
     return kind == "sigmf-meta" || kind == "sigmf-data";
 }
 
-void refuse_archive(const std::string& path)
+//! The source that a signature calls for, or null.
+source_ptr
+open_container(input_file& file, const signature& is, const reading_options& options)
 {
-    if (extension_of(path) == "sigmf" ||
-        contains(lower_case(std::filesystem::path(path).filename().string()), ".sigmf."))
-        refuse(path, ": SigMF archives are not supported; unpack it with tar, and name "
-                     "the .sigmf-meta file");
+    switch (is.kind) {
+    case container::none:
+        break;
+    case container::wav:
+        return open_wav(std::move(file), options.audio);
+    case container::npy:
+        return open_npy(std::move(file));
+    case container::tar:
+        return open_sigmf_archive(std::move(file));
+    case container::sdrangel:
+        return open_sdrangel(std::move(file));
+    case container::foreign:
+        file.reject("it is ", is.name, "; ", is.advice,
+                    ". To take its bytes as samples anyway, give --raw");
+    }
+    return nullptr;
+}
+
+source_ptr open_samples(input_file file, const std::string& path, const std::string& kind)
+{
+    source_ptr source = open_raw(std::move(file), kind);
+    source->info.files = { path };
+    add_recorder_facts(path, source->info);
+    const auto named = sample_type::from_raw_name(extension_of(path));
+    if (named
+            ? named->sigmf_name() != sample_type::from_raw_name(kind).value().sigmf_name()
+            : is_sigmf(extension_of(path)))
+        source->info.warnings.push_back(
+            text(path, ": read as ", kind, ", against its extension"));
+    return source;
 }
 
 source_ptr open_source(const std::string& path,
@@ -30,20 +60,44 @@ source_ptr open_source(const std::string& path,
                        const text_hints& hints,
                        const reading_options& options)
 {
-    refuse_archive(path);
-    const std::string kind = format.empty() ? extension_of(path) : format;
-    if (sample_type::from_raw_name(kind))
-        return open_raw(path, kind);
-    if (kind == "csv")
-        return open_csv(path, hints);
-    if (kind == "wav")
-        return open_wav(path, options.audio);
-    if (!format.empty())
+    const std::string implied = type_in_name(path);
+    const std::string kind = !format.empty()    ? format
+                             : !implied.empty() ? implied
+                                                : extension_of(path);
+    const bool is_raw = sample_type::from_raw_name(kind).has_value();
+    if (!format.empty() && !is_raw && !is_one_of(format, { "wav", "csv" }))
         refuse("the format '", format, "' is none of ", raw_names, ", wav and csv");
+    if (options.raw && !is_raw)
+        refuse(path, ": --raw needs a --format, one of ", raw_names);
     if (is_sigmf(kind))
         return open_sigmf(path);
-    input_file(path).reject("its name does not tell its format; give --format, one of ",
-                            raw_names, ", wav and csv");
+
+    input_file file(path);
+    const signature is = options.raw ? signature() : recognise(file);
+    if (source_ptr source = open_container(file, is, options)) {
+        if (is_raw || kind == "csv")
+            source->info.warnings.push_back(text(path, ": it is ", is.name,
+                                                 ", and was read as that, not as ", kind,
+                                                 "; --raw insists"));
+        return source;
+    }
+    if (is_raw && !options.raw && looks_like_text(file))
+        file.reject("it is text, not ", kind,
+                    " samples; give --format csv, or insist with --raw");
+    if (is_raw)
+        return open_samples(std::move(file), path, kind);
+    if (kind == "csv")
+        return open_csv(std::move(file), hints);
+    if (const std::string start = file.peek(12);
+        is_one_of(kind, { "wav", "sigmf", "npy" }))
+        file.reject(start.empty() ? "it is empty"
+                                  : text("it is truncated, or not a ",
+                                         kind == "wav"   ? "WAV file"
+                                         : kind == "npy" ? "NumPy file"
+                                                         : "SigMF archive",
+                                         ": it starts with ", excerpt(start)));
+    file.reject("its name does not tell its format; give --format, one of ", raw_names,
+                " and csv");
 }
 
 } // namespace
@@ -57,14 +111,8 @@ recording_reader::recording_reader(const std::string& path,
     recording_info& info = d_source->info;
     if (info.files.empty())
         info.files = { path };
-    const auto named = sample_type::from_raw_name(extension_of(path));
-    const auto given = sample_type::from_raw_name(lower_case(format));
-    if (given && (named ? named->sigmf_name() != given->sigmf_name()
-                        : is_sigmf(extension_of(path))))
-        info.warnings.push_back(
-            text(path, ": read as ", format, ", against its extension"));
     if (info.length == 0)
-        refuse(info.files.back(), ": it is empty: it has no whole sample");
+        refuse(path, ": it is empty: it has no whole sample");
 }
 
 recording_reader::~recording_reader() = default;
@@ -77,7 +125,7 @@ size_t recording_reader::read(gr_complex* samples, size_t n)
     for (size_t got = 1; got > 0 && done < n; done += got)
         got = d_source->read_some(samples + done, n - done);
     if (n > 0 && !std::exchange(d_started, true) && done == 0)
-        refuse(info().files.back(), ": it is empty: it has no whole sample");
+        refuse(info().files.front(), ": it is empty: it has no whole sample");
     return done;
 }
 
@@ -90,7 +138,9 @@ recording_writer::recording_writer(const std::string& path,
 {
     const size_t late = at_least("delay", delay, 0),
                  step = at_least("decimation", decimation, 1);
-    refuse_archive(path);
+    if (extension_of(path) == "sigmf" ||
+        contains(lower_case(std::filesystem::path(path).filename().string()), ".sigmf."))
+        refuse(path, ": SigMF archives cannot be written; name a .sigmf-meta file");
     refuse_overwriting(path, source.files);
     const std::string extension = extension_of(path);
     const bool has_header = is_sigmf(extension) || extension == "wav";
@@ -129,5 +179,9 @@ void recording_writer::write(const gr_complex* samples, size_t n)
 
 void recording_writer::finish() { d_sink->finish(); }
 uint64_t recording_writer::clipped() const { return d_sink->clipped; }
+const std::vector<std::string>& recording_writer::warnings() const
+{
+    return d_sink->warnings;
+}
 
 } // namespace gr::fde

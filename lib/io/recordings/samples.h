@@ -29,6 +29,7 @@ public:
     virtual void finish() = 0;
 
     uint64_t clipped = 0;
+    std::vector<std::string> warnings;
 };
 
 //! Interleaved values of one type, in one or more runs of a file's bytes.
@@ -38,7 +39,7 @@ public:
     size_t read_some(gr_complex* samples, size_t n) override;
 
 protected:
-    explicit binary_source(const std::string& path) : d_file(path) {}
+    explicit binary_source(input_file file) : d_file(std::move(file)) {}
 
     //! Seeks to the next run and returns its size, or nothing after the last.
     virtual std::optional<uint64_t> next_run() = 0;
@@ -81,10 +82,13 @@ private:
 using source_ptr = std::unique_ptr<sample_source>;
 using sink_ptr = std::unique_ptr<sample_sink>;
 
-source_ptr open_raw(const std::string& path, const std::string& type_name);
+source_ptr open_raw(input_file file, const std::string& type_name);
+source_ptr open_npy(input_file file);
+source_ptr open_sdrangel(input_file file);
 source_ptr open_sigmf(const std::string& path);
-source_ptr open_wav(const std::string& path, bool audio_too);
-source_ptr open_csv(const std::string& path, const text_hints& hints);
+source_ptr open_sigmf_archive(input_file file);
+source_ptr open_wav(input_file file, bool audio_too);
+source_ptr open_csv(input_file file, const text_hints& hints);
 
 //! What has been done to the samples, which their metadata must follow.
 struct processing {

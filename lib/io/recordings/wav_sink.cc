@@ -8,8 +8,9 @@ namespace {
 
 sample_type as_wav_stores(const std::string& path, sample_type type)
 {
-    if (type.kind == 'i' && type.bytes == 1)
-        refuse(path, ": WAV has no signed 8-bit type; use cu8 or cs16");
+    if (type.kind == (type.bytes == 1 ? 'i' : 'u'))
+        refuse(path, ": WAV has no ", type.bytes == 1 ? "signed 8" : "unsigned 16",
+               "-bit type; use cu8 or cs16");
     type.zero = std::ceil(type.zero);
     return type;
 }
@@ -24,10 +25,11 @@ public:
         header.samplerate = rate;
         header.channels = 2;
         header.format = (may_be_long ? SF_FORMAT_RF64 : SF_FORMAT_WAV) |
-                        (type.bytes == 1   ? SF_FORMAT_PCM_U8
-                         : type.bytes == 2 ? SF_FORMAT_PCM_16
-                         : type.bytes == 4 ? SF_FORMAT_FLOAT
-                                           : SF_FORMAT_DOUBLE);
+                        (type.bytes == 1    ? SF_FORMAT_PCM_U8
+                         : type.bytes == 2  ? SF_FORMAT_PCM_16
+                         : type.kind == 'i' ? SF_FORMAT_PCM_32
+                         : type.bytes == 4  ? SF_FORMAT_FLOAT
+                                            : SF_FORMAT_DOUBLE);
         d_sound.reset(sf_open_fd(d_file.descriptor(), SFM_WRITE, &header, SF_FALSE));
         check(d_sound != nullptr);
         if (may_be_long)
@@ -72,8 +74,14 @@ sink_ptr create_wav(const std::string& path,
                ": WAV needs a sample rate, and the input has none; use --sample-rate");
     const double rate =
         within("a WAV file's sample rate", std::round(*sample_rate), 1, INT_MAX);
-    return std::make_unique<wav_sink>(path, type, static_cast<int>(rate),
-                                      !length || *length > 0xf0000000 / (2 * type.bytes));
+    sink_ptr sink =
+        std::make_unique<wav_sink>(path, type, static_cast<int>(rate),
+                                   !length || *length > 0xf0000000 / (2 * type.bytes));
+    if (std::abs(rate - *sample_rate) > 1e-12 * rate)
+        sink->warnings.push_back(text(path, ": WAV holds only whole rates, so it says ",
+                                      rate, " Hz for ", *sample_rate,
+                                      " Hz; SigMF would hold the true rate"));
+    return sink;
 }
 
 } // namespace gr::fde::detail

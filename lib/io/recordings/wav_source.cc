@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// libsndfile stops at the first of KiwiSDR's many data chunks, and reads a truncated file
-// without a word. So the chunks are walked here.
+// libsndfile stops at the first of KiwiSDR's many data chunks, and says nothing of a
+// wrong size. So the chunks are walked here.
 
 #include "io/recordings/samples.h"
 #include "support/strings.h"
@@ -13,20 +13,14 @@ constexpr uint64_t unknown_size = 0xffffffff;
 class wav_source : public binary_source
 {
 public:
-    wav_source(const std::string& path, bool audio_too)
-        : binary_source(path), d_audio_too(audio_too)
+    wav_source(input_file file, bool audio_too)
+        : binary_source(std::move(file)), d_audio_too(audio_too)
     {
         if (!d_file.size())
-            d_file.reject("WAV cannot be read from a pipe; use a raw format");
+            d_file.reject(
+                "WAV cannot be read from a pipe; save it first, or send raw samples");
         d_end = *d_file.size();
-        const std::string start = d_file.peek(12);
-        if (start.size() < 12)
-            d_file.reject(start.empty() ? "it is empty"
-                                        : "it is truncated, within its header");
-        if (!is_one_of(start.substr(0, 4), { "RIFF", "RF64", "BW64" }) ||
-            start.substr(8) != "WAVE")
-            d_file.reject("it is not a WAV file: it starts with ", excerpt(start));
-        d_riff_end = little_endian(start.substr(4, 4)) + 8;
+        d_riff_end = little_endian(d_file.peek(8).substr(4)) + 8;
 
         uint64_t bytes = 0;
         while (const auto run = next_run()) {
@@ -35,45 +29,55 @@ public:
                               " ends within a sample");
             bytes += *run;
         }
+        if (d_fault.empty() && d_riff_end > d_end + 8 && d_riff_end < unknown_size)
+            d_fault = "it was streamed or cut off";
+        if (!d_fault.empty())
+            info.warnings.push_back(text(d_file.name(), ": ", d_fault, "; all ",
+                                         bytes / sample_bytes(),
+                                         " samples in it are read"));
         if (d_next < d_end)
             info.warnings.push_back(text(d_file.name(), ": ignored ", d_end - d_next,
                                          " bytes after the end of the WAV data"));
-        if (d_riff_end > d_end + 8 && d_riff_end < unknown_size)
-            d_file.reject("it is truncated: it has ", d_end, " of its ", d_riff_end,
-                          " bytes");
         expect_bytes(bytes);
         d_next = 12;
+        d_has_data = false;
     }
 
 private:
+    struct chunk {
+        std::string name;
+        uint64_t size;
+    };
+
+    std::optional<chunk> chunk_at(uint64_t position)
+    {
+        d_file.seek(position);
+        const std::string header = d_file.peek(8);
+        if (header.size() < 8 || !std::all_of(&header[0], &header[4], [](char c) {
+                return is_letter(c) || is_digit(c) || c == ' ' || c == '_';
+            }))
+            return std::nullopt;
+        return chunk{ header.substr(0, 4), little_endian(header.substr(4)) };
+    }
+
     std::optional<uint64_t> next_run() override
     {
         while (d_next + 8 <= d_end) {
-            d_file.seek(d_next);
-            const std::string header = d_file.peek(8), name = header.substr(0, 4);
-            const bool is_chunk =
-                header.size() == 8 && std::all_of(name.begin(), name.end(), [](char c) {
-                    return c >= ' ' && c <= '~';
-                });
+            const auto found = chunk_at(d_next);
             const uint64_t first = d_next + 8;
-            uint64_t size = is_chunk ? little_endian(header.substr(4)) : 0;
-            if (name == "data" && size == unknown_size)
-                size = d_long_size.value_or(d_end - first);
-            if (!is_chunk || size > d_end - first) {
-                if (d_next >= d_riff_end && d_has_data && name != "data")
-                    break;
-                d_file.reject(is_chunk ? "it is truncated: a chunk runs past the end"
-                                       : "it is damaged, or its recorder never finished "
-                                         "the header: there is no chunk",
-                              " at byte ", d_next);
-            }
+            if (!found && (!d_has_data || d_next < d_riff_end))
+                d_file.reject("it is damaged: there is no chunk at byte ", d_next);
+            if (!found || (found->name != "data" && found->size > d_end - first))
+                break;
+            const uint64_t size =
+                found->name == "data" ? true_size(first, found->size) : found->size;
             d_next = first + size + size % 2;
             d_file.seek(first);
-            if (name == "fmt ")
+            if (found->name == "fmt ")
                 take_format(d_file.peek(std::min<uint64_t>(size, 26)));
-            if (name == "ds64" && size >= 16)
+            if (found->name == "ds64" && size >= 16)
                 d_long_size = little_endian(d_file.peek(16).substr(8));
-            if (name == "data") {
+            if (found->name == "data") {
                 if (d_type.bytes == 0)
                     d_file.reject("its data come before their format");
                 d_has_data |= size > 0;
@@ -83,6 +87,47 @@ private:
         if (!d_has_data)
             d_file.reject("it is truncated or empty: it has no samples");
         return std::nullopt;
+    }
+
+    //! A recorder writes the size last, if it gets that far and can go back.
+    uint64_t true_size(uint64_t first, uint64_t size)
+    {
+        const uint64_t left = d_end - first;
+        if (size == unknown_size)
+            size = d_long_size.value_or(UINT64_MAX);
+        if (size > left) {
+            d_fault = "it was streamed or cut off";
+            return left;
+        }
+        if (ends_samples(first + size + size % 2, size))
+            return size;
+        const uint64_t wrapped = left - (left - size) % (unknown_size + 1);
+        const bool has_wrapped = wrapped > size && ends_samples(first + wrapped, wrapped);
+        d_fault = has_wrapped ? "its size has wrapped at 4 GiB"
+                              : "its recorder never finalised its header";
+        return has_wrapped ? wrapped : left;
+    }
+
+    //! Whether what lies at `position`, after `size` bytes of samples, is no more of
+    //! them.
+    bool ends_samples(uint64_t position, uint64_t size)
+    {
+        if (position >= d_end)
+            return true;
+        const uint64_t left = d_end - position;
+        if (const auto next = chunk_at(position);
+            next && (is_one_of(next->name, { "data", "kiwi", "LIST" }) ||
+                     next->size < std::min<uint64_t>(left, 1 << 24)))
+            return true;
+        const std::string start = d_file.peek(512);
+        const bool is_padding =
+            left <= start.size() &&
+            (start.find_first_not_of('\0') == start.npos || has_only_text(start));
+        const bool is_tag =
+            starts_with(start, "ID3") || (starts_with(start, "TAG") && left == 128);
+        const bool more_is_promised =
+            position + 8 <= d_riff_end && d_riff_end <= d_end && left < unknown_size;
+        return size > 0 && (is_padding || is_tag || more_is_promised);
     }
 
     void take_format(std::string_view format)
@@ -120,15 +165,16 @@ private:
 
     uint64_t d_next = 12, d_end, d_riff_end;
     std::optional<uint64_t> d_long_size;
+    std::string d_fault; //!< that leaves the samples readable
     bool d_audio_too;
     bool d_has_data = false;
 };
 
 } // namespace
 
-source_ptr open_wav(const std::string& path, bool audio_too)
+source_ptr open_wav(input_file file, bool audio_too)
 {
-    return std::make_unique<wav_source>(path, audio_too);
+    return std::make_unique<wav_source>(std::move(file), audio_too);
 }
 
 } // namespace gr::fde::detail

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "filter/coefficient_data.h"
 #include "io/common/json_file.h"
+#include "io/common/recognise.h"
 #include "io/taps/tap_files.h"
 #include "support/output_file.h"
 #include "support/strings.h"
@@ -67,27 +68,41 @@ coefficient_data read_ours(line_reader& lines)
     return data;
 }
 
-//! Whether the text opens an object. Taps may come in braces too, as in C.
-bool is_json_object(line_reader& lines)
+constexpr const char* not_taps =
+    "a Touchstone file holds a response, not taps; design its inverse first";
+
+vector_f read_text(line_reader& lines, text_form form, const text_hints& hints)
 {
-    std::string start;
-    for (size_t i = 0; i < 100 && start.size() < 2 && lines.ahead(i); ++i)
-        start += trimmed(*lines.ahead(i)).substr(0, 100);
-    const size_t next = start.find_first_not_of(" \t", 1);
-    return starts_with(start, "{") &&
-           (next == start.npos || !contains("+-.0123456789{", start.substr(next, 1)));
+    if (form == text_form::coe)
+        return read_coe(lines);
+    if (form == text_form::filter_design)
+        return read_filter_design(lines);
+    if (form == text_form::touchstone)
+        lines.file().reject(not_taps);
+    if (form == text_form::ad936x && !is_one_of(hints.columns, { "1", "2" }))
+        lines.file().reject("it is an AD936x filter file, whose columns are two filters "
+                            "in the chip's own scale; take the TX taps with --columns 1, "
+                            "or the RX taps with --columns 2");
+    if (form == text_form::ad936x)
+        return read_tap_table(lines, { "point", hints.columns, hints.warn });
+    auto list = read_tap_list(lines, hints);
+    return list ? std::move(*list) : read_tap_table(lines, hints);
 }
 
 coefficient_data read_any(input_file& file, const text_hints& hints)
 {
     coefficient_data data;
-    if (file.peek(6) == "\x93NUMPY") {
+    if (const signature is = recognise(file); is.kind == container::npy) {
         data.direct = read_npy(file);
+    } else if (is.kind != container::none) {
+        file.reject("it is ", is.name, ", not a file of taps", *is.advice ? "; " : "",
+                    is.advice);
     } else {
         line_reader lines(file, largest_text);
-        if (is_json_object(lines))
+        const text_form form = recognise(lines);
+        if (form == text_form::json)
             return read_ours(lines);
-        data.direct = read_text_taps(lines, hints);
+        data.direct = read_text(lines, form, hints);
     }
     if (data.direct.empty())
         file.reject("it holds no taps");
@@ -120,8 +135,7 @@ coefficients coefficients::load(const std::string& path, const text_hints& hints
 {
     input_file file(path);
     if (is_touchstone(path))
-        file.reject(
-            "a Touchstone file holds a response, not taps; design its inverse first");
+        file.reject(not_taps);
     coefficient_data data = read_any(file, hints);
     try {
         from_pair(data.direct, data.conjugate);

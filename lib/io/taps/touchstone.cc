@@ -18,34 +18,63 @@ public:
     frequency_response read()
     {
         for (std::string line; d_lines.next(line);) {
-            line =
-                lower_case(plain_text(std::string_view(line).substr(0, line.find('!'))));
-            const std::string_view content = trimmed(line);
+            const std::string content = without_comment(line);
             if (starts_with(content, "["))
                 take_keyword(content);
             else if (starts_with(content, "#"))
-                take_options(content.substr(1));
+                take_options(std::string_view(content).substr(1));
             else if (!content.empty() && d_part != part::other)
                 take_numbers(content);
         }
         const input_file& file = d_lines.file();
-        const size_t count = d_result.response.size();
+        const size_t count = d_points.size();
+        if (!d_row.empty())
+            reject_row();
         if (count == 0)
             file.reject("it holds no network data");
-        if (!d_row.empty() || (d_promised && *d_promised != static_cast<double>(count)))
+        if (d_promised && *d_promised != static_cast<double>(count))
             file.reject("it is truncated or damaged: its ", count,
                         " whole rows are not what it promises");
-        return std::move(d_result);
+        std::stable_sort(d_points.begin(), d_points.end(),
+                         [](const auto& a, const auto& b) { return a.first < b.first; });
+        frequency_response result;
+        for (const auto& [frequency, value] : d_points) {
+            result.frequencies.push_back(frequency);
+            result.response.push_back(value);
+        }
+        return result;
     }
 
 private:
     enum class part { network, noise, other };
 
+    static std::string without_comment(std::string_view line)
+    {
+        return lower_case(trimmed(plain_text(line.substr(0, line.find('!')))));
+    }
+
+    [[noreturn]] void reject_row() const
+    {
+        d_lines.reject("the row has ", d_row.size(), " numbers, not ",
+                       d_part == part::noise ? 5 : d_width,
+                       ": it is truncated, or not of a two-port");
+    }
+
+    //! Whether the next numbers are whole pairs, with no frequency before them.
+    bool row_goes_on()
+    {
+        for (size_t i = 0; i < 100 && d_lines.ahead(i); ++i)
+            if (const std::string next = without_comment(*d_lines.ahead(i));
+                !next.empty())
+                return split_fields(next, ' ').size() % 2 == 0;
+        return false;
+    }
+
     void take_options(std::string_view line)
     {
         if (std::exchange(d_has_options, true))
             return; // only the first counts
-        if (!d_result.response.empty())
+        if (!d_points.empty())
             d_lines.reject("the option line comes after the data");
         const auto words = split_fields(line, ' ');
         for (size_t i = 0; i < words.size(); ++i) {
@@ -60,9 +89,9 @@ private:
             else if (is_one_of(word, { "y", "z", "h", "g" }))
                 d_lines.reject("it holds ", excerpt(word),
                                " parameters; only S parameters can be used");
-            else if (word == "r" && i + 1 < words.size() &&
-                     number_parser().real(words[i + 1]))
-                ++i;
+            else if (word == "r") // each port may have its own impedance
+                while (i + 1 < words.size() && number_parser().real(words[i + 1]))
+                    ++i;
             else if (word != "s")
                 d_lines.reject(excerpt(word), " is not a Touchstone option");
         }
@@ -100,23 +129,19 @@ private:
                 d_lines.reject(excerpt(field), " is not a number");
             d_row.push_back(*value);
         }
-        const double last =
-            d_result.frequencies.empty() ? -HUGE_VAL : d_result.frequencies.back();
         const double frequency = d_row[0] * d_unit;
-        if (!d_version_2 && d_row.size() == 5 &&
-            (frequency <= last || d_part == part::noise)) {
+        if (d_row.size() < d_width &&
+            (d_version_2 || (d_row.size() % 2 == 1 && row_goes_on())))
+            return;
+        // Noise rows start where the frequency falls.
+        if (d_row.size() == 5 && (d_part == part::noise || frequency <= d_highest)) {
             d_part = part::noise;
             d_row.clear();
             return;
         }
-        if (d_version_2 && d_row.size() < d_width)
-            return; // it goes on in the next line
         if (d_row.size() != d_width || d_part == part::noise)
-            d_lines.reject("the row has ", d_row.size(), " numbers, not ",
-                           d_part == part::noise ? 5 : d_width,
-                           ": it is truncated, or not of a two-port");
-        if (frequency < last)
-            d_lines.reject("the frequency falls from ", last, " to ", frequency, " Hz");
+            reject_row();
+        d_highest = std::max(d_highest, frequency);
 
         const double* s21 = &d_row[d_width == 9 && d_s12_first.value_or(false) ? 5 : 3];
         const gr_complex value(
@@ -125,8 +150,7 @@ private:
                                    phasor(s21[1] / 360));
         if (!is_finite(value) || !std::isfinite(frequency))
             d_lines.reject("its values are out of range");
-        d_result.frequencies.push_back(frequency);
-        d_result.response.push_back(value);
+        d_points.emplace_back(frequency, value);
         d_row.clear();
     }
 
@@ -134,13 +158,13 @@ private:
     number_parser d_parser;
     part d_part = part::network;
     bool d_has_options = false, d_version_2 = false;
-    double d_unit = 1e9;
+    double d_unit = 1e9, d_highest = -HUGE_VAL;
     std::string d_format = "ma";
     size_t d_width = 9;
     std::optional<bool> d_s12_first;
     std::optional<double> d_promised;
     std::vector<double> d_row;
-    frequency_response d_result;
+    std::vector<std::pair<double, gr_complex>> d_points;
 };
 
 } // namespace

@@ -53,6 +53,14 @@ auto unlocked(Function function, Arguments&&... arguments)
     return std::invoke(function, std::forward<Arguments>(arguments)...);
 }
 
+//! As Python's warnings.warn, with or without the GIL.
+inline void warn(const std::string& message)
+{
+    const py::gil_scoped_acquire held;
+    py::module_::import("warnings")
+        .attr("warn")(py::bytes(message).attr("decode")("errors"_a = "replace"));
+}
+
 //! A parameter whose default is the single tap 1.
 inline py::arg_v unit_taps(const char* name)
 {

@@ -28,29 +28,43 @@ void bind_files(py::module_& module)
     // It is for one thread, so the GIL stays held.
     py::class_<recording_reader>(
         module, "recording_reader",
-        "Reads raw samples, SigMF, WAV or CSV, a piece at a time.")
+        "Reads raw samples, SigMF, WAV, CSV and more, a piece at a time.")
         .def(py::init([](const path& file, const std::string& format,
-                         const std::string& decimal, const std::string& columns) {
-                 return std::make_unique<recording_reader>(
-                     file.string(), format, text_hints{ decimal, columns });
+                         const std::string& decimal, const std::string& columns,
+                         bool raw) {
+                 auto reader = std::make_unique<recording_reader>(
+                     file.string(), format, text_hints{ decimal, columns },
+                     reading_options{ false, raw });
+                 std::for_each(reader->info().warnings.begin(),
+                               reader->info().warnings.end(), warn);
+                 return reader;
              }),
              "path"_a, "format"_a = "", "decimal"_a = "", "columns"_a = "",
-             "format: such as 'cs16', if the extension does not tell.")
+             "raw"_a = false,
+             "format: such as 'cs16', if the name does not tell. raw: take every byte as "
+             "a sample, whatever the file looks like.")
         .def("info", &recording_reader::info, py::return_value_policy::copy,
              "What is known of the recording.")
         .def(
             "read",
-            [](recording_reader& self, size_t n) {
-                std::vector<gr_complex> piece(
-                    std::min<uint64_t>(n, self.info().length.value_or(n)));
-                piece.resize(self.read(piece.data(), piece.size()));
-                return to_array(piece);
+            [](recording_reader& self, std::optional<size_t> n) {
+                std::vector<gr_complex> all;
+                for (size_t left = n.value_or(SIZE_MAX), got = 1; left > 0 && got > 0;
+                     left -= got) {
+                    const size_t before = all.size();
+                    all.resize(before + std::min<size_t>(left, 1 << 16));
+                    got = self.read(&all[before], all.size() - before);
+                    all.resize(before + got);
+                }
+                return to_array(all);
             },
-            "n"_a, "The next n samples, or fewer at the end.");
+            "n"_a = py::none(),
+            "The next n samples, or fewer at the end. Without n, all that are left.");
 
     py::class_<recording_info>(module, "recording_info", "What is known of a recording.")
         .def_readonly("format", &recording_info::format)
         .def_readonly("sample_rate", &recording_info::sample_rate)
+        .def_readonly("frequency", &recording_info::frequency)
         .def_readonly("length", &recording_info::length)
         .def_readonly("metadata", &recording_info::metadata)
         .def_readonly("files", &recording_info::files)

@@ -81,7 +81,7 @@ and 0 suits the DFT of causal taps.)")
         .def_static(
             "load",
             [](const path& file, const std::string& decimal, const std::string& columns) {
-                return coefficients::load(file.string(), { decimal, columns });
+                return coefficients::load(file.string(), { decimal, columns, warn });
             },
             "path"_a, "decimal"_a = "", "columns"_a = "", without_gil(),
             R"(Reads what save() wrote, or taps as text, NumPy or gr_filter_design CSV.
