@@ -22,6 +22,17 @@ constexpr double pairs_alike = 1.94;
 //! Below this share of the mean power, a bin may hold only what the window leaks into it.
 constexpr double leakage = 1e-7;
 
+//! Powers of an image: one that few radios reach, and one that none does.
+constexpr double large_image = 0.015, largest_change = 0.25;
+
+//! The same for an image's departure from a straight line.
+constexpr double a_little_rough = 1e-4, very_rough = 2e-3;
+
+double roughness(const vector_d& terms)
+{
+    return terms.size() > 2 ? energy(&terms[2], terms.size() - 2) : 0;
+}
+
 //! The terms of `whitened` that pay their price, of the first `most`. Empty if none does.
 vector_d supported(vector_d whitened, size_t most)
 {
@@ -55,6 +66,34 @@ vector_d plus(vector_d a, const vector_d& b)
     return a;
 }
 
+vector_d minus(vector_d a, const vector_d& b)
+{
+    std::transform(a.begin(), a.end(), b.begin(), a.begin(), std::minus<>());
+    return a;
+}
+
+//! One part of the evidence: how far it pulls a result, and its weight in that.
+struct part {
+    complex_d pull;
+    double weight = 0;
+};
+
+//! The variance of the result, from how far the parts pull away from each other.
+double scatter_of(const std::vector<part>& parts)
+{
+    part all;
+    for (const part& each : parts)
+        all = { all.pull + each.pull, all.weight + each.weight };
+    double scatter = 0, concentration = 0;
+    for (const part& each : parts) {
+        const double share = each.weight / all.weight;
+        scatter += std::norm(each.pull - share * all.pull) / std::max(1 - share, 0.1);
+        concentration += share * share;
+    }
+    return scatter /
+           (1 + std::sqrt(concentration)); // less what a few parts show by chance
+}
+
 } // namespace
 
 image_evidence::image_evidence(const pair_sums& sums,
@@ -68,6 +107,7 @@ image_evidence::image_evidence(const pair_sums& sums,
     const std::vector<double> own = own_symmetry(sums.pairs);
     for (size_t i = 0; i < own.size(); ++i) {
         d_power += sums.pairs[i].power();
+        d_mirrored_power += std::isfinite(own[i]) ? 0 : sums.pairs[i].power();
         if (std::isfinite(own[i]) && sums.frames >= least_frames) {
             d_rows.push_back({ i, own[i] });
             d_trusted_power +=
@@ -87,10 +127,7 @@ vector_d image_evidence::response_of(const vector_d& terms) const
 
 vector_d image_evidence::residuals(const vector_d& terms) const
 {
-    vector_d left = transposed_product(slopes(), terms);
-    std::transform(d_targets.begin(), d_targets.end(), left.begin(), left.begin(),
-                   std::minus<>());
-    return left;
+    return minus(d_targets, transposed_product(slopes(), terms));
 }
 
 // One Gauss-Newton step with every term. Returns how many variances it moved by.
@@ -161,45 +198,105 @@ finding image_evidence::improve(const vector_d& start, double allowance) const
                             : doubt::own_mirror };
     const vector_d whitened =
         d_equations->whitened(conjugate_product(slopes(), residuals(start).data()));
-    const vector_d best = d_equations->finish(whitened);
+    proposal offer{ start, {}, {}, d_equations->finish(whitened) };
     doubt reason = doubt::no_image;
-    vector_d refused;
     for (size_t most = d_terms; most > 0; most /= 2) {
         const vector_d terms = supported(whitened, most);
-        if (terms.empty() || std::exchange(refused, terms) == terms)
+        if (terms.empty())
+            break;
+        if (const vector_d change = d_equations->finish(terms);
+            std::exchange(offer.change, change) == change)
             continue;
-        const vector_d change = d_equations->finish(terms), changed = plus(start, change);
-        if (energy(change) < 0.25 && is_safe(change, best, residuals(changed), allowance))
-            return { changed };
+        if (offer.richest.empty())
+            offer.richest = offer.change;
+        if (is_safe(offer, allowance))
+            return { plus(start, offer.change) };
         reason = doubt::uneven;
     }
     return { start, 2 * d_trusted_power < d_power ? doubt::own_mirror : reason };
 }
 
-// With Q the share of the power that each response acts on, and t the true change, a
-// change Δ lowers the output's error by 2·Re(Δᴴ·Q·t) − Δᴴ·Q·Δ. `best` estimates t, `left`
-// is what Δ leaves in the equations, and the question is how far off Δᴴ·Q·t may be.
-bool image_evidence::is_safe(const vector_d& change,
-                             const vector_d& best,
-                             const vector_d& left,
-                             double allowance) const
+double image_evidence::scatter_over_bands(const vector_d& influences,
+                                          const vector_d& left,
+                                          size_t width) const
 {
-    vector_d weighted = response_of(change);
+    std::vector<part> bands(ceil_div(d_sums.pairs.size(), width));
+    for (size_t r = 0; r < left.size(); ++r) {
+        part& band = bands[d_rows[r].pair / width];
+        band.pull += std::conj(influences[r]) * left[r];
+        band.weight += std::norm(influences[r]);
+    }
+    return scatter_of(bands);
+}
+
+double image_evidence::scatter_over_time(const vector_d& influences,
+                                         const vector_d& terms) const
+{
+    const vector_d response = response_of(terms);
+    std::vector<part> times(pair_sums::turns);
+    for (size_t r = 0; r < d_rows.size(); ++r) {
+        const size_t i = d_rows[r].pair;
+        const complex_d c = response[2 * i], m = response[2 * i + 1], both = c * m;
+        const complex_d factor = std::conj(influences[r]) * d_rows[r].scale;
+        const double weight =
+            std::norm(influences[r]) / (d_sums.pairs[i].power() + 1e-300);
+        for (size_t turn = 0; turn < times.size(); ++turn) {
+            const auto& [product, upper, lower] = d_sums.by_turn[i][turn];
+            times[turn].pull +=
+                factor * (product + m * upper + c * lower + both * std::conj(product));
+            times[turn].weight += weight * (upper + lower);
+        }
+    }
+    return scatter_of(times);
+}
+
+//! Q·terms, with Q the share of the signal's power that each response acts on.
+vector_d image_evidence::by_power(const vector_d& terms) const
+{
+    vector_d weighted = response_of(terms);
     for (size_t i = 0; i < d_sums.pairs.size(); ++i) {
         // A carrier at 0 Hz is evidence of nothing, but it can be harmed.
         const double centre = i == 0 ? std::min(d_sums.centre, d_power) / 2 : 0;
         weighted[2 * i] *= (d_sums.pairs[i].lower + centre) / d_power;
         weighted[2 * i + 1] *= (d_sums.pairs[i].upper + centre) / d_power;
     }
-    const vector_d q = conjugate_product(
-        { d_responses.data(), d_terms, weighted.size(), d_terms }, weighted.data());
-    const double added = real_dot(q, change);
+    return conjugate_product({ d_responses.data(), d_terms, weighted.size(), d_terms },
+                             weighted.data());
+}
+
+//! The share of a result that pairs with power on both sides have pulled it by.
+double image_evidence::pull_of_two_sided(const vector_d& influences,
+                                         const vector_d& start) const
+{
+    const vector_d left = residuals(start);
+    double pull = 0;
+    for (size_t r = 0; r < left.size(); ++r) {
+        const pair_sum& sum = d_sums.pairs[d_rows[r].pair];
+        if (std::max(sum.upper, sum.lower) < 10 * std::min(sum.upper, sum.lower))
+            pull += (std::conj(influences[r]) * left[r]).real();
+    }
+    return std::abs(pull);
+}
+
+// With t the true change, a change Δ lowers the output's error by 2·Re(Δᴴ·Q·t) − Δᴴ·Q·Δ.
+// The unbiased fit estimates t, and the question is how far off Δᴴ·Q·t may be.
+bool image_evidence::is_safe(const proposal& offer, double allowance) const
+{
+    const vector_d q = by_power(offer.change), changed = plus(offer.start, offer.change);
+    const double added = real_dot(q, offer.change), rough = roughness(offer.change);
+    if (energy(offer.change) > largest_change)
+        return false;
     if (added < allowance)
         return true;
+    // Where some signals are their own mirrors, one just short of looking so is the
+    // likelier cause of a large or a rough image.
+    if ((added > large_image && d_mirrored_power > 1e-3 * d_power) ||
+        (rough > very_rough && d_mirrored_power > 0))
+        return false;
 
     const vector_d solved = d_equations->solve(q),
-                   influences = transposed_product(slopes(), solved);
-    const double expected = real_dot(q, solved);
+                   influences = transposed_product(slopes(), solved),
+                   left = residuals(changed);
 
     // What a signal's own symmetry may have put in, and what is too large to be noise, is
     // taken to have all pulled the same way.
@@ -210,26 +307,21 @@ bool image_evidence::is_safe(const vector_d& change,
                 (d_rows[r].own * d_rows[r].scale +
                  (size * size * pairs_alike > 9 ? size : 0));
     }
+    // A signal that is its own mirror can hide under others, but only on both sides.
+    if (rough > a_little_rough)
+        bias += pull_of_two_sided(influences, offer.start);
+    // Terms that were refused are no receiver's. Their cause may be in these terms too.
+    const vector_d refused = minus(offer.richest, offer.change);
+    bias += std::sqrt(added * real_dot(by_power(refused), refused));
 
-    // A receiver's image is the same in every part of the band. So leave out one part
-    // after another, and see how far the result moves.
-    double variance = expected;
-    for (const size_t width : { 4, 16, 64 }) {
-        double scatter = 0;
-        for (size_t r = 0; r < left.size();) {
-            complex_d pull = 0;
-            double share = 0;
-            for (const size_t part = d_rows[r].pair / width;
-                 r < left.size() && d_rows[r].pair / width == part; ++r) {
-                pull += std::conj(influences[r]) * left[r];
-                share += std::norm(influences[r]) / expected;
-            }
-            scatter += std::norm(pull / std::max(1 - share, 0.25));
-        }
-        variance = std::max(variance, scatter);
-    }
-    return 2 * (real_dot(q, best) - bias - deviations * std::sqrt(variance / 2)) - added >
-           -allowance;
+    // A receiver's image is the same in every part of the band and of the time.
+    double variance =
+        std::max(real_dot(q, solved), scatter_over_time(influences, changed));
+    for (const size_t width : { 4, 16, 64 })
+        variance = std::max(variance, scatter_over_bands(influences, left, width));
+    const double least =
+        real_dot(q, offer.unbiased) - bias - deviations * std::sqrt(variance / 2);
+    return 2 * least - added > -allowance;
 }
 
 } // namespace gr::fde::detail

@@ -54,22 +54,32 @@ private:
         double scale = 0; //!< from the product to the equation
     };
 
+    //! A change to `start`, beside two others that it is judged by.
+    struct proposal {
+        vector_d start, change;
+        vector_d richest;  //!< with all the terms that pay their price
+        vector_d unbiased; //!< with every term
+    };
+
     double step(vector_d& terms);
     column_view slopes() const
     {
         return { d_slopes.data(), d_terms, d_rows.size(), d_terms };
     }
     vector_d residuals(const vector_d& terms) const;
-    bool is_safe(const vector_d& change,
-                 const vector_d& best,
-                 const vector_d& left,
-                 double allowance) const;
+    double scatter_over_bands(const vector_d& influences,
+                              const vector_d& left,
+                              size_t width) const;
+    double scatter_over_time(const vector_d& influences, const vector_d& terms) const;
+    vector_d by_power(const vector_d& terms) const;
+    double pull_of_two_sided(const vector_d& influences, const vector_d& start) const;
+    bool is_safe(const proposal& offer, double allowance) const;
 
     const pair_sums& d_sums;
     const vector_d& d_responses;
     size_t d_terms;
     std::vector<row> d_rows;
-    double d_power = 0, d_trusted_power = 0;
+    double d_power = 0, d_trusted_power = 0, d_mirrored_power = 0;
     vector_d d_slopes, d_targets;
     std::vector<double> d_precision;
     std::optional<normal_equations> d_equations;

@@ -4,6 +4,7 @@
 namespace gr::fde::detail {
 
 constexpr size_t first_wait = 8192;
+constexpr double by_chance = 10; // variances
 
 iq_tracker::iq_tracker(int ntaps, double time_constant)
     : d_fit(ntaps),
@@ -22,6 +23,7 @@ void iq_tracker::restart(const coefficients& start)
     d_statistics.clear();
     d_left = d_wait = first_wait;
     d_stamp = 0;
+    d_fewest_frames = 0;
 }
 
 std::optional<coefficients> iq_tracker::observe(const gr_complex* x, size_t n)
@@ -35,28 +37,40 @@ std::optional<coefficients> iq_tracker::observe(const gr_complex* x, size_t n)
     if (std::exchange(d_stamp, sums.all_frames) == sums.all_frames)
         return std::nullopt;
     d_wait = std::min(2 * d_wait, d_longest_wait);
-    update(d_fit.evidence(sums, d_present));
+    const bool knows_more = sums.frames > 1.2 * d_fewest_frames;
+    d_fewest_frames = knows_more ? sums.frames : std::min(d_fewest_frames, sums.frames);
+    update(d_fit.evidence(sums, d_present), knows_more);
     return d_fit.with_terms(d_present);
 }
 
 // A fit from the start has the fewest terms, and so the least noise. But the present one
 // may rest on signals that have gone. Then it stays until the samples show it to be
 // wrong.
-void iq_tracker::update(const image_evidence& evidence)
+void iq_tracker::update(const image_evidence& evidence, bool knows_more)
 {
     const std::vector<double>& precision = evidence.precision();
     d_best_precision.resize(precision.size());
     for (size_t bin = 0; bin < precision.size(); ++bin)
         d_best_precision[bin] = std::max(d_best_precision[bin], precision[bin]);
 
-    const finding fresh = evidence.improve(d_fit.terms_of(d_start), image_fit::harmless);
-    d_present = fresh.kept_for == doubt::none && loses_nothing(evidence, fresh.terms)
-                    ? fresh.terms
-                    : evidence.improve(d_present, 0).terms;
+    const vector_d start = d_fit.terms_of(d_start);
+    const double misfit = evidence.misfit(d_present);
+    const bool start_is_better = evidence.misfit(start) < misfit - by_chance;
+    if (knows_more || start_is_better) {
+        const finding fresh = evidence.improve(start, image_fit::harmless);
+        if (start_is_better || (fresh.kept_for == doubt::none &&
+                                evidence.misfit(fresh.terms) < misfit + by_chance &&
+                                is_as_well_known(evidence, fresh.terms))) {
+            d_present = fresh.terms;
+            return;
+        }
+    }
+    d_present = evidence.improve(d_present, 0).terms;
 }
 
-bool iq_tracker::loses_nothing(const image_evidence& evidence,
-                               const vector_d& terms) const
+//! Whether the samples tell `terms` from the present ones about as well as they ever did.
+bool iq_tracker::is_as_well_known(const image_evidence& evidence,
+                                  const vector_d& terms) const
 {
     const vector_d before = evidence.response_of(d_present),
                    after = evidence.response_of(terms);
@@ -65,9 +79,7 @@ bool iq_tracker::loses_nothing(const image_evidence& evidence,
         now += evidence.precision()[bin] * std::norm(after[bin] - before[bin]);
         at_best += d_best_precision[bin] * std::norm(after[bin] - before[bin]);
     }
-    constexpr double by_chance = 6; // variances
-    return 2 * now >= at_best &&
-           evidence.misfit(terms) < evidence.misfit(d_present) + by_chance;
+    return 2 * now >= at_best;
 }
 
 } // namespace gr::fde::detail

@@ -24,14 +24,15 @@ public:
     std::optional<coefficients> observe(const gr_complex* x, size_t n);
 
 private:
-    void update(const image_evidence& evidence);
-    bool loses_nothing(const image_evidence& evidence, const vector_d& terms) const;
+    void update(const image_evidence& evidence, bool knows_more);
+    bool is_as_well_known(const image_evidence& evidence, const vector_d& terms) const;
 
     image_fit d_fit;
     pair_statistics d_statistics;
     coefficients d_start;
     vector_d d_present;
     std::vector<double> d_best_precision; //!< since the start, at each bin
+    double d_fewest_frames = 0;           //!< since the last fit from the start
     size_t d_longest_wait, d_wait = 0, d_left = 0, d_stamp = 0;
 };
 

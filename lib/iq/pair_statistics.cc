@@ -71,6 +71,7 @@ void pair_statistics::clear()
     d_history = {};
     for (size_t k = first_bin; k < frame_size / 2; ++k)
         d_history.sums.pairs.push_back(from_batch(k));
+    d_history.sums.by_turn.resize(d_history.sums.pairs.size());
 }
 
 void pair_statistics::add(const gr_complex* x, size_t n)
@@ -157,7 +158,14 @@ void pair_statistics::merge_batch(history& into) const
         sum.upper = keep * sum.upper + weight * batch[i].upper;
         sum.lower = keep * sum.lower + weight * batch[i].lower;
         sum.coherent = keep * sum.coherent + weight * batch[i].coherent;
+        for (pair_share& share : into.sums.by_turn[i])
+            share = { keep * share.product, keep * share.upper, keep * share.lower };
+        pair_share& share = into.sums.by_turn[i][into.batches % pair_sums::turns];
+        share.product += weight * batch[i].product;
+        share.upper += weight * batch[i].upper;
+        share.lower += weight * batch[i].lower;
     }
+    ++into.batches;
     into.sums.centre *= keep;
     for (size_t k = frame_size + 1 - first_bin; k < frame_size + first_bin; ++k)
         into.sums.centre += weight * d_powers[d_offsets[k % frame_size]];

@@ -3,6 +3,7 @@
 
 #include "fft/transform.h"
 #include "filter/kernels/pair_kernels.h"
+#include <array>
 
 namespace gr::fde::detail {
 
@@ -25,11 +26,22 @@ struct pair_sum {
                     complex_d mirror_conjugate) const;
 };
 
+//! The share of a pair_sum that came in some of the batches.
+struct pair_share {
+    complex_d product;
+    double upper = 0, lower = 0;
+};
+
 struct pair_sums {
+    static constexpr size_t turns = 6;
+
     std::vector<pair_sum> pairs; //!< by rising frequency, without DC and its neighbours
-    double centre = 0;           //!< the power at DC and its neighbours
-    double frames = 0;           //!< how many frames of equal weight they are worth
-    size_t all_frames = 0;       //!< how many went into them, forgotten or not
+    //! Batches go to these in turn, so that the times can be compared.
+    std::vector<std::array<pair_share, turns>> by_turn;
+
+    double centre = 0;     //!< the power at DC and its neighbours
+    double frames = 0;     //!< how many frames of equal weight they are worth
+    size_t all_frames = 0; //!< how many went into them, forgotten or not
     bool left_out_own_mirrors = false;
 };
 
@@ -55,7 +67,8 @@ public:
 private:
     struct history {
         pair_sums sums;
-        double level = 0;                        //!< the power of a frame, lately
+        double level = 0; //!< the power of a frame, lately
+        size_t batches = 0;
         double weights = 0, squared_weights = 0; //!< summed over the frames
     };
 
