@@ -219,7 +219,7 @@ void apply(const arguments& given)
     line.option<int>("threads", "N", "share the filtering among so many threads");
     line.option<std::string>(
         "output-format", "TYPE",
-        "cf32, cf64, cs16, cs8, cu8 or csv; also the type inside SigMF and WAV");
+        "a raw type as for --format, or csv; also the type inside SigMF and WAV");
     input::add_options(line);
     line.option<std::string>("taps-decimal", "MARK", "--decimal for the tap files alone");
     line.option<std::string>("taps-columns", "LIST",

@@ -20,7 +20,7 @@ struct scratch_folder {
     scratch_folder() { std::filesystem::create_directory(path); }
     ~scratch_folder() { std::filesystem::remove_all(path); }
 
-    std::string file(const char* name, std::string_view content) const
+    std::string file(const std::string& name, std::string_view content) const
     {
         std::filesystem::remove(path / name); // truncating it would wait for the disk
         std::ofstream(path / name, std::ios::binary) << content;
@@ -74,13 +74,31 @@ void try_recording(const std::string& path, const text_hints& hints)
     }
 }
 
+//! The first line is the recording's name, and the rest its side file.
+void try_name(std::string_view bytes)
+{
+    const size_t end = std::min(bytes.find('\n'), bytes.size());
+    std::string stem = "x" + std::string(bytes.substr(0, std::min<size_t>(end, 200)));
+    std::replace_if(
+        stem.begin(), stem.end(), [](char c) { return c == '/' || c == 0; }, ' ');
+    const std::string side = scratch().file(stem + ".TXT", bytes.substr(end)),
+                      path = scratch().file(stem + ".C16", "1234");
+    const auto remove = [&](void*) {
+        std::filesystem::remove(side);
+        std::filesystem::remove(path);
+    };
+    const std::unique_ptr<void, decltype(remove)> afterwards(&stem, remove);
+    const double rate = recording_reader(path).info().sample_rate.value_or(1);
+    require(rate > 0 && std::isfinite(rate));
+}
+
 void try_parser(const std::string& parser, std::string_view bytes)
 {
     const std::vector<text_hints> choices{
         {}, {}, {}, { "comma", "" }, { "point", "all" }, { "", "2,1" }
     };
     const text_hints& hints = choices[bytes.size() % choices.size()];
-    if (is_one_of(parser, { "taps", "npy", "json" })) {
+    if (is_one_of(parser, { "taps", "coe", "npy", "json" })) {
         try_coefficients(bytes, hints);
     } else if (parser == "touchstone") {
         const auto [frequencies, response] = load_touchstone(scratch().file("in", bytes));
@@ -90,10 +108,14 @@ void try_parser(const std::string& parser, std::string_view bytes)
         static const std::string data =
             scratch().file("in.sigmf-data", std::string(100, 1));
         try_recording(scratch().file("in.sigmf-meta", bytes), hints);
+    } else if (parser == "names") {
+        try_name(bytes);
     } else {
-        require(is_one_of(parser, { "csv", "wav" }));
-        try_recording(scratch().file(parser == "csv" ? "in.csv" : "in.wav", bytes),
-                      hints);
+        require(is_one_of(parser, { "csv", "wav", "archive", "signatures" }));
+        const char* name = parser == "csv"   ? "in.csv"
+                           : parser == "wav" ? "in.wav"
+                                             : "in.cs8";
+        try_recording(scratch().file(name, bytes), hints);
     }
 }
 

@@ -6,6 +6,8 @@ import json
 import pathlib
 import struct
 import sys
+import tarfile
+import zlib
 
 import numpy as np
 
@@ -26,6 +28,16 @@ def wav(coding: int, bits: int, more: bytes = b"") -> bytes:
     return chunk(b"RIFF", b"WAVE" + chunk(b"fmt ", head) + data + chunk(b"kiwi", b"ab") + data)
 
 
+def tar(form: int, members: dict[str, bytes]) -> bytes:
+    file = io.BytesIO()
+    with tarfile.open(fileobj=file, mode="w", format=form) as archive:
+        for name, data in members.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(data)
+            archive.addfile(entry, io.BytesIO(data))
+    return file.getvalue()[:4096]
+
+
 def texts(*contents: str) -> list[bytes]:
     return [content.encode(code) for content in contents for code in ("utf-8", "utf-16")]
 
@@ -35,14 +47,26 @@ SIGMF = {
                "core:num_channels": 1, "core:trailing_bytes": 4,
                "core:dataset": "in.sigmf-data"},
     "captures": [{"core:sample_start": 2, "core:header_bytes": 3, "core:global_index": 7},
-                 {"core:sample_start": 5, "core:header_bytes": 1}],
+                 {"core:sample_start": 5, "core:header_bytes": 1,
+                  "core:datetime": "2020-02-28T23:59:59.75Z"}],
     "annotations": [{"core:sample_start": 3, "core:sample_count": 4}],
 }
 ROW = " 1 0 0.5 -90 1 0 1e-3 0\n"
+ARCHIVED = {"a/a.sigmf-meta": b'{"global": {"core:datatype": "ci8"}}', "a/a.sigmf-data": bytes(8)}
+SDRANGEL = struct.pack("<IQQII", 48000, 10**8, 0, 24, 0)
 SEEDS = {
     "taps": texts("# taps\nTitle\n0.5\n-1e-3\n", "n;re;im\r\n0;0,5;1\r\n1;2;\u22123",
                   "h = np.array([(1+2j), 0.5 -2.j,\n 3], dtype=complex)", "[[1, 2], [3, 4]]",
-                  "1 + 2i  3 - 4i", "(1,2)\n(3,4)", "restype,fir\nntaps,2\ntaps,1,(2+1j)"),
+                  "1 + 2i  3 - 4i", "(1,2)\n(3,4)", "restype,fir\nntaps,2\ntaps,1,(2+1j)",
+                  "/* a */ int h[] = {1, 2u};", "b = [1 ...\n 2].';", ",0,1\n0,1.5,2\n1,3,4",
+                  "# Q I\n1 2\n4 3", "TX 3 GAIN 0 INT 2\nRX 3 GAIN 0 DEC 2\n1,2\n3,4"),
+    "coe": texts("radix=16; coefficient_width=9;\nnumber_of_taps=2;\ncoefdata=7,\n1fe; end",
+                 "; a\nmemory_initialization_radix=2;\nmemory_initialization_vector=01 00;"),
+    "archive": [tar(form, ARCHIVED) for form in (tarfile.GNU_FORMAT, tarfile.PAX_FORMAT)],
+    "signatures": [npy("<c8"), npy(">c16"), b"MATLAB 5.0 MAT-file", b"BLUEEEEI", b"1,2\n" * 20,
+                   SDRANGEL + struct.pack("<I", zlib.crc32(SDRANGEL)) + bytes(16)],
+    "names": [b"_433.92M_250k", b"-433_92MHz-2MSps-2MHz", b"_gqrx_1_2_433920000_250000_fc",
+              b"BBD\ncenter_frequency=433920000\r\nsample_rate=250000\r\n"],
     "npy": [npy(kind) for kind in ("<c8", ">f8", "i1", "<i8", ">u2")],
     "json": texts(json.dumps({"format": "gr-fde coefficients", "version": 1, "delay": 2,
                               "direct": [[1, 0.5]], "conjugate": [[0, -1e-3]],

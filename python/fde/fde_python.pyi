@@ -207,6 +207,7 @@ class iq_estimator:
 class recording_info:
     format: str
     sample_rate: float | None
+    frequency: float | None
     length: int | None
     metadata: str
     files: list[str]
@@ -215,10 +216,10 @@ class recording_info:
 
 class recording_reader:
     def __init__(self, path: _Path, format: str = "", decimal: str = "",
-                 columns: str = "") -> None: ...
+                 columns: str = "", raw: bool = False) -> None: ...
 
     def info(self) -> recording_info: ...
-    def read(self, n: int) -> _Samples: ...
+    def read(self, n: int | None = None) -> _Samples: ...
 
 
 def simd_targets() -> list[str]: ...

@@ -121,7 +121,10 @@ struct heading {
 bool follow_names(const line_reader& lines, const heading& line, table_layout& layout)
 {
     const bool by_tabs = layout.separator == ' ' && contains(line.text, "\t");
-    const auto names = split_fields(line.text, by_tabs ? '\t' : layout.separator);
+    auto names = split_fields(line.text, by_tabs ? '\t' : layout.separator);
+    const bool by_spaces = names.size() == 1 && layout.width > 1;
+    if (by_spaces)
+        names = split_fields(line.text, ' ');
     if (names.size() != layout.width)
         return false;
     const std::vector<column> named = columns_named(names);
@@ -132,7 +135,7 @@ bool follow_names(const line_reader& lines, const heading& line, table_layout& l
         });
     // A sentence has as many words as there are columns by mere chance.
     const bool is_a_list =
-        names.size() > 1 && !line.is_comment && (by_tabs || layout.separator != ' ');
+        names.size() > 1 && !line.is_comment && !by_spaces && (by_tabs || layout.separator != ' ');
     const bool starts_otherwise = named[0] != column::other && named[0] != column::real &&
                                   (names.size() > 1 || named[0] != column::index);
     if (const auto columns = complex_columns(named)) {

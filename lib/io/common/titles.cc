@@ -92,6 +92,9 @@ bool is_title(std::string_view content)
         is_one_of(lower_case(trimmed(first, " +-")),
                   { "nan", "inf", "n/a", "na", "null" }))
         return false;
+    if (!is_letter(content[0]) &&
+        lower_case(trimmed(first, " +-")).find_first_not_of("0123456789abcdefxul") == first.npos)
+        return false; // hexadecimal
     if (!has_digit(first))
         return !words.empty() || !has_digit(content);
     // "59 taps" is a title, but "0.5x", "O.5" and "about 0.5, 2" are damaged rows.

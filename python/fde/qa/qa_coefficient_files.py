@@ -2,6 +2,7 @@
 import json
 import locale
 import pathlib
+import warnings
 
 import numpy as np
 from gnuradio import fde
@@ -154,6 +155,61 @@ class Text(Files):
         self.assert_taps(path.read_bytes(), taps)
 
 
+class OtherPrograms(Files):
+    def test_xilinx_coe(self):
+        for head, values in [
+                ("; a comment with 3 numbers\nRadix = 10;\nCoefData =", " 7,\n-2, 100;"),
+                ("radix=16; coefficient_width=9;\ncoefdata=\n", "7,1FE,\n064; the end"),
+                ("radix=16;\ncoefdata=", "07 fe 64;"),
+                ("radix=2;\ncoefdata=", "00000111,\r\n11111110,\r\n01100100;"),
+                ("memory_initialization_radix=10;\nmemory_initialization_vector=", "7,-2,100;")]:
+            self.assert_taps(head + values, [7, -2, 100])
+        self.assert_taps("radix=10;\ncoefdata=0.5,-0.0125,2;", REAL)
+        for content, cause in [("radix=16;\ncoefdata=7,1fe,64;", "coefficient_width"),
+                               ("radix=16;\ncoefficient_width=8;\ncoefdata=1fe;", "does not fit"),
+                               ("radix=8;\ncoefdata=7;", "radix"), ("coefdata=10,11;", "no radix"),
+                               ("radix=10;\ncoefdata=1,2,", "truncated"),
+                               ("radix=10;\ncoefdata=1,a;", "tap 2"),
+                               ("radix=10;\ncoefdata=1,2; 3", "after the end"),
+                               ("radix=10;\nnumber_of_taps=3;\ncoefdata=1,2;", "promises 3")]:
+            self.assert_rejected(content, cause)
+
+    def test_source_code(self):
+        for content in ["/* 3 taps,\n 1 2 */\nconst float h[3] = {\n 0.5f, -1.25e-2F, // 7\n 2\n};",
+                        "#include <stdint.h>\ndouble h[] =\n{ 0.5, /* 9, */ -0.0125, 2L };",
+                        "% order 2\nb = [0.5 ...\n -0.0125 2];", "b = [0.5 -0.0125 2]';"]:
+            self.assert_taps(content, REAL)
+        self.assert_taps("h = [1i 2 3]';", [-1j, 2, 3])
+        self.assert_taps("h = [1i 2 3].';", [1j, 2, 3])
+        for content, cause in [("short h[] = {0x7fff, 1};", "radix"), ("int h[] = {010};", "radix"),
+                               ("h = [1 2 3\n4 5 6];", "matrix"), ("7fff\n0012", "line 1"),
+                               ("int a[] = {1, 2};\nint b[] = {3};", "after the end")]:
+            self.assert_rejected(content, cause)
+
+    def test_column_names(self):
+        def rows(pattern):
+            return "".join(pattern.format(n, z.real, z.imag) for n, z in enumerate(COMPLEX))
+
+        for content in ["Q,I\n" + rows("{2},{1}\n"), "# imag real\n" + rows("{2} {1}\n"),
+                        ",0,1\n" + rows("{0},{1},{2}\n"), ",re,im\n" + rows("{0},{1},{2}\n")]:
+            self.assert_taps(content, COMPLEX)
+        self.assert_taps(",0\n0,5\n1,25\n2,3\n", [5, 25, 3])
+        for names in ["frequency,magnitude", "Mag (dB),Phase", "# freq gain"]:
+            self.assert_rejected(f"{names}\n0.5,1.5\n0.7,2.5\n", "column")
+        self.assert_taps("frequency,magnitude\n0.5,1.5\n0.7,2.5\n", [1.5, 2.5], columns="2")
+
+    def test_an_ad936x_file_holds_two_filters(self):
+        content = "# generated\nTX 3 GAIN 0 INT 2\nRX 3 GAIN -6 DEC 2\nBWTX 9\n1,4\n2,5\n3,6\n"
+        self.assert_rejected(content, "AD936x.*--columns")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            self.assert_taps(content, [4, 5, 6], columns="2")
+
+    def test_numbers_on_a_skipped_line_are_mentioned(self):
+        with self.assertWarnsRegex(UserWarning, "line 1.*scale"):
+            self.assert_taps("scale 32768\n0.5\n-0.0125\n2\n", REAL)
+
+
 class Numpy(Files):
     def saved(self, array):
         path = self.scratch() / "taps.npy"
@@ -165,6 +221,11 @@ class Numpy(Files):
             taps = 20 * noise(9, 1)
             taps = (taps if "c" in kind else abs(taps) if "u" in kind else taps.real)
             self.assert_taps(self.saved(taps.astype(kind)), taps.astype(kind))
+
+    def test_a_row_or_a_column(self):
+        for shape in [(1, 3), (3, 1)]:
+            self.assert_taps(self.saved(np.reshape(COMPLEX, shape)), COMPLEX)
+        self.assert_taps(self.saved(np.uint64([1, 2**63])), [1, 2**63])
 
     def test_damage_is_refused(self):
         self.assert_rejected(self.saved(np.eye(2)), "one dimension")
@@ -192,6 +253,7 @@ class Touchstone(Files):
                 "! x\r\n#r 75 db mhz s\r\n# hz\r\n"
                 "1000 9 9 -20 90 9 9 9 9\r\n2500 9 9 0 180 9 9 9 9",
                 "# KHZ RI\n1e6\t9\t9\t0\t0,1\t9\t9\t9\t9\n2,5e6 9 9 -1 0 9 9 9 9".encode("utf-16"),
+                "# GHz S RI R 50 75\n2.5 9 9 -1 0\n  9 9 9 9\n1 9 9 0 .1\n  9 9 9 9",
                 version_2.format("12_21", "1 9 9 9 9\n0 .1 9 9\n2.5 9 9 9 9 -1 0 9 9\n"),
                 version_2.format("21_12", "1 9 9 0 .1 9 9 9 9\n2.5 9 9 -1 0 9 9 9 9\n")]:
             frequencies, response = fde.load_touchstone(self.file(content))
@@ -203,7 +265,7 @@ class Touchstone(Files):
         for content, cause in [
                 ("! nothing", "no network data"), ("1" + row + "2 1 0 1", "line 2.*truncated"),
                 ("1 1 0", "3 numbers"), ("# Z\n1" + row, "only S"), ("# THz\n1" + row, "'thz'"),
-                ("2" + row + "1" + row, "falls"), ("1" + row + "# MHz", "after the data"),
+                ("1" + row + "# MHz", "after the data"),
                 ("Title\n1" + row, "line 1"), ("[Number of Ports] 4", "two-port"),
                 ("[Version] 2.0\n[Network Data]\n1" + row, "Data Order"),
                 ("[Two-Port Data Order] 12_21\n[Number of Frequencies] 2\n[Network Data]\n1"

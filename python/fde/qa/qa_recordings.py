@@ -4,45 +4,11 @@ import struct
 
 import numpy as np
 from gnuradio import fde
-from support import Case, data_file, recording
-
-CODES = np.array([0, 1, -1, 127, -128, 5, 64, -3])
-X = (CODES / 128).view(complex)
+from recordings import CODES, X, RecordingCase, chunk, read, wav, wav_format
+from support import data_file, recording
 
 
-def read(path, *options, **hints):
-    reader = fde.recording_reader(path, *options, **hints)
-    return np.concatenate([reader.read(3), reader.read(1 << 21)])
-
-
-def chunk(name, body):
-    return name + struct.pack("<I", len(body)) + body + b"\0" * (len(body) % 2)
-
-
-def wav_format(bits, coding=1, channels=2, extensible=False):
-    size = channels * bits // 8
-    body = struct.pack("<HHIIHH", 0xfffe if extensible else coding, channels, 48000,
-                       48000 * size, size, bits)
-    return chunk(b"fmt ", body + extensible * struct.pack("<HHIH14x", 22, bits, 3, coding))
-
-
-def wav(*chunks):
-    return chunk(b"RIFF", b"WAVE" + b"".join(chunks))
-
-
-class Recordings(Case):
-    def file(self, name, content):
-        path = self.scratch() / name
-        path.write_bytes(content.encode() if isinstance(content, str) else bytes(content))
-        return path
-
-    def sigmf(self, data, captures=(), **fields):
-        meta = {"global": {f"core:{key}": value for key, value in fields.items()},
-                "captures": captures}
-        path = self.file("a.b.sigmf-meta", json.dumps(meta))
-        path.with_name(fields.get("dataset", "a.b.sigmf-data")).write_bytes(data)
-        return path
-
+class Recordings(RecordingCase):
     def test_raw_types(self):
         for names, values in [("cf32 FC32 cfile Complex", np.float32(CODES / 128)),
                               ("cf64", CODES / 128), ("cs16 sc16 CI16", np.int16(CODES * 256)),
@@ -59,7 +25,6 @@ class Recordings(Case):
         self.assert_refused("x.iq.*--format", read, self.file("x.iq", bytes(8)))
         self.assert_refused("empty", read, self.file("x.cf32", b""))
         self.assert_refused("'cs12'", read, self.file("x.cf32", bytes(8)), "cs12")
-        self.assert_refused("WAV header", read, self.file("x.cs16", wav(wav_format(16))))
 
     def test_sigmf_types(self):
         for kind in ["f32", "f64", "i32", "i16", "u32", "u16", "i8", "u8"]:
@@ -118,11 +83,9 @@ class Recordings(Case):
 
     def test_wav_faults(self):
         data = chunk(b"data", bytes(16))
-        for content, cause in [(wav(wav_format(16), data)[:-4], "truncated"), (b"", "empty"),
-                               (wav(wav_format(16), data, data)[:-24], "truncated"),
+        for content, cause in [(b"", "empty"), (wav(wav_format(16), data)[:30], "truncated"),
                                (wav(wav_format(16, channels=1), data), "1 channels"),
                                (wav(wav_format(8, 7), data), "coding"),
-                               (wav(wav_format(16), chunk(b"data", b"")) + bytes(99), "never"),
                                (wav(data), "format"), (b"x" * 50, "not a WAV")]:
             self.assert_refused("x.wav: .*" + cause, read, self.file("x.wav", content))
 
