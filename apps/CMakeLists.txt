@@ -16,7 +16,7 @@ add_executable(gr_fde
 )
 target_link_libraries(gr_fde PRIVATE gnuradio-fde fde_support Boost::program_options)
 
-fde_install_linked(gr_fde ${CMAKE_INSTALL_BINDIR})
+fde_install_linked(gr_fde ${CMAKE_INSTALL_BINDIR} gr_fde)
 
 add_executable(gr_fde_bench
   bench/adaptive_suite.cc
@@ -40,8 +40,7 @@ add_executable(gr_fde_bench
 target_link_libraries(gr_fde_bench PRIVATE gnuradio-fde Boost::program_options
   gnuradio::gnuradio-blocks gnuradio::gnuradio-filter gnuradio::gnuradio-digital
   gnuradio::gnuradio-analog)
-target_precompile_headers(gr_fde_bench PRIVATE <gnuradio/sync_block.h> <gnuradio/top_block.h>)
-fde_install_linked(gr_fde_bench ${CMAKE_INSTALL_BINDIR})
+fde_install_linked(gr_fde_bench ${CMAKE_INSTALL_BINDIR} gr_fde_bench)
 # Both go where the folder gr_fde is not in the way, and the benchmark finds gr_fde.
 set_target_properties(gr_fde gr_fde_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY bin)
 

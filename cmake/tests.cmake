@@ -39,7 +39,7 @@ endif()
 target_link_libraries(fde_fuzz PRIVATE fde_core fde_io)
 
 if(ENABLE_PYTHON)
-  add_test(NAME stage COMMAND ${FDE_STAGE_COMMAND})
+  add_test(NAME stage COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target stage)
   set_tests_properties(stage PROPERTIES FIXTURES_SETUP staged)
   file(GLOB modules CONFIGURE_DEPENDS python/fde/qa/qa_*.py)
   foreach(path ${modules})

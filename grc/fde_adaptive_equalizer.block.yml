@@ -6,11 +6,11 @@ flags: [python, cpp]
 
 parameters:
 -   id: ntaps
-    label: Taps
+    label: Num. Taps
     dtype: int
     default: '31'
 -   id: sps
-    label: Samples a Symbol
+    label: Samples per Symbol
     dtype: int
     default: '2'
 -   id: constellation
@@ -18,27 +18,27 @@ parameters:
     dtype: raw
     default: 'digital.constellation_qpsk()'
 -   id: algorithm
-    label: Algorithm
+    label: Algorithm Type
     dtype: enum
     default: lms
     options: [lms, cma]
     option_labels: [LMS, CMA]
 -   id: training
-    label: Training Symbols
+    label: Training Sequence
     dtype: complex_vector
     default: '[]'
     hide: part
 -   id: training_tag
-    label: Training Tag
+    label: Training Start Tag
     dtype: string
     default: corr_est
     hide: part
 -   id: step
-    label: Step
+    label: Step Size
     dtype: real
     default: '0.15'
 -   id: widely_linear
-    label: Widely Linear
+    label: Correct IQ Imbalance
     dtype: bool
     default: 'True'
     hide: part
@@ -65,10 +65,21 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= ntaps <= 1024 }
-- ${ 1 <= sps <= 64 }
-- ${ 0 <= feedback_taps <= 64 }
-- ${ 0 <= step <= 1 }
+- |-
+    ${ fde._check('Constellation must be the ID of a Constellation Object.',
+                  lambda: hasattr(constellation, 'points')) }
+- |-
+    ${ fde._check('Num. Taps must be from 1 to 1024.',
+                  lambda: 1 <= ntaps <= 1024) }
+- |-
+    ${ fde._check('Samples per Symbol must be from 1 to 64.',
+                  lambda: 1 <= sps <= 64) }
+- |-
+    ${ fde._check('Num. Feedback Taps must be from 0 to 64.',
+                  lambda: 0 <= feedback_taps <= 64) }
+- |-
+    ${ fde._check('Step Size must be from 0 to 1.',
+                  lambda: 0 <= step <= 1) }
 
 templates:
     imports: from gnuradio import digital, fde
@@ -98,16 +109,16 @@ cpp_templates:
 documentation: |-
     Learns the channel, IQ imbalance and carrier, in the place of the Linear Equalizer.
 
-    Input: a whole number of samples a symbol.
+    Input: a whole number of samples per symbol.
     Output: symbols. The taps go out on "coefficients".
 
-    Taps: the filter's length in input samples.
+    Num. Taps: the filter's length in input samples.
     Constellation: the ID of a Constellation Object.
-    Algorithm: LMS trusts its decisions from the start; CMA starts blind.
-    Training Symbols: known symbols, or none. Each burst is solved for from these, and decoded from its first symbol.
-    Training Tag: marks the sample at the centre of the first training symbol.
-    Step: larger tracks faster and adds more noise. It does not depend on the input level.
-    Widely Linear: also remove IQ imbalance.
+    Algorithm Type: LMS trusts its decisions from the start; CMA starts blind.
+    Training Sequence: known symbols, or none. Each burst is solved for from these, and decoded from its first symbol.
+    Training Start Tag: marks the sample at the centre of the first training symbol.
+    Step Size: larger tracks faster and adds more noise. It does not depend on the input level.
+    Correct IQ Imbalance: treat I and Q differently, which an ordinary complex filter cannot.
     Frozen: keep the present taps.
     Num. Feedback Taps: a few help when an echo is nearly as strong as the signal.
 

@@ -10,7 +10,7 @@ parameters:
     dtype: int
     default: '64'
 -   id: cp_length
-    label: Cyclic Prefix
+    label: CP Length
     dtype: int
     default: '0'
 -   id: v_bins
@@ -35,9 +35,15 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ 64 <= fft_size <= 65536 and fft_size & (fft_size - 1) == 0 }
-- ${ {len(v_bins), len(w_bins), len(h_bins)} <= {1, fft_size} }
-- ${ 0 <= cp_length <= 65536 }
+- |-
+    ${ fde._check('FFT Size must be a power of two from 64 to 65536.',
+                  lambda: 64 <= fft_size <= 65536 and fft_size & (fft_size - 1) == 0) }
+- |-
+    ${ fde._check('V, W and H Bins must each have FFT Size values, or just one.',
+                  lambda: {len(v_bins), len(w_bins), len(h_bins)} <= {1, fft_size}) }
+- |-
+    ${ fde._check('CP Length must be from 0 to 65536.',
+                  lambda: 0 <= cp_length <= 65536) }
 
 templates:
     imports: from gnuradio import fde
@@ -65,7 +71,7 @@ cpp_templates:
 documentation: |-
     Single-carrier frequency-domain equalization: drops each cyclic prefix and filters the block circularly.
 
-    Input: blocks of Cyclic Prefix + N samples, from the first sample on.
+    Input: blocks of CP Length + N samples, from the first sample on.
     Output: N samples a block. An incomplete last block is dropped.
 
     FFT Size: N, a power of two from 64 to 65536.

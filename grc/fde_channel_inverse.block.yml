@@ -10,7 +10,7 @@ parameters:
     dtype: complex_vector
     default: '[1]'
 -   id: ntaps
-    label: Taps
+    label: Num. Taps
     dtype: int
     default: '31'
 -   id: snr_db

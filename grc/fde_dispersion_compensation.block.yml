@@ -6,7 +6,7 @@ flags: [show_id, python, cpp]
 
 parameters:
 -   id: sample_rate
-    label: Sample Rate (Hz)
+    label: Sample Rate
     dtype: real
     default: samp_rate
 -   id: length_km

@@ -112,18 +112,42 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ mode != 'taps' or min(len(v), len(w), len(h)) > 0 }
-- ${ mode != 'taps' or delay >= 0 }
-- ${ mode != 'bins' or min(len(v_bins), len(w_bins), len(h_bins)) > 0 }
-- ${ mode != 'bins' or len({1, len(v_bins), len(w_bins), len(h_bins)}) <= 2 }
-- ${ mode != 'bins' or -1 <= bins_delay < max(len(v_bins), len(w_bins), len(h_bins)) }
-- ${ mode != 'coefficients' or isinstance(coefficients, fde.coefficients) }
-- ${ mode != 'file' or path != '' }
-- ${ mode != 'file' or not path.startswith('/') or fde.coefficients.load(path) }
-- ${ decimation >= 1 }
-- ${ block_size >= 0 }
-- ${ crossfade >= 0 }
-- ${ 1 <= nthreads <= 64 }
+- |-
+    ${ fde._check('V, W and H Taps each need a tap. To pass a signal as it is, give [1].',
+                  lambda: mode != 'taps' or min(len(v), len(w), len(h)) > 0) }
+- |-
+    ${ fde._check('Delay cannot be negative.',
+                  lambda: mode != 'taps' or delay >= 0) }
+- |-
+    ${ fde._check('V, W and H Bins each need a value. To pass a signal as it is, give [1].',
+                  lambda: mode != 'bins' or min(len(v_bins), len(w_bins), len(h_bins)) > 0) }
+- |-
+    ${ fde._check('V, W and H Bins must have the same length, or just one value.',
+                  lambda: mode != 'bins' or len({1, len(v_bins), len(w_bins), len(h_bins)}) <= 2) }
+- |-
+    ${ fde._check('Delay must be less than the number of bins, or -1 for half of it.',
+                  lambda: mode != 'bins' or -1 <= bins_delay < max(len(v_bins), len(w_bins), len(h_bins))) }
+- |-
+    ${ fde._check('Filter must be the ID of an FDE design block, or other fde.coefficients.',
+                  lambda: mode != 'coefficients' or isinstance(coefficients, fde.coefficients)) }
+- |-
+    ${ fde._check('File must name a coefficient file or a tap file.',
+                  lambda: mode != 'file' or path != '') }
+- |-
+    ${ fde._check('File cannot be read.',
+                  lambda: mode != 'file' or not path.startswith('/') or fde.coefficients.load(path)) }
+- |-
+    ${ fde._check('Decimation must be at least 1.',
+                  lambda: decimation >= 1) }
+- |-
+    ${ fde._check('Block Size cannot be negative.',
+                  lambda: block_size >= 0) }
+- |-
+    ${ fde._check('Crossfade cannot be negative.',
+                  lambda: crossfade >= 0) }
+- |-
+    ${ fde._check('Num. Threads must be from 1 to 64.',
+                  lambda: 1 <= nthreads <= 64) }
 
 templates:
     imports: from gnuradio import fde

@@ -11,7 +11,7 @@ parameters:
     default: '[0] * 4096'
     hide: part
 -   id: ntaps
-    label: Taps
+    label: Num. Taps
     dtype: int
     default: '17'
 

@@ -16,11 +16,11 @@ parameters:
     default: '[0, 1, 1j, -1, 1] + [0] * 200'
     hide: part
 -   id: ntaps
-    label: Taps
+    label: Num. Taps
     dtype: int
     default: '31'
 -   id: widely_linear
-    label: Widely Linear
+    label: Correct IQ Imbalance
     dtype: bool
     default: 'True'
 

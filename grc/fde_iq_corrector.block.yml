@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: ntaps
-    label: Taps
+    label: Num. Taps
     dtype: int
     default: '17'
     hide: part
@@ -40,9 +40,15 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= ntaps <= 129 }
-- ${ time_constant >= 4096 }
-- ${ not path.startswith('/') or fde.coefficients.load(path) }
+- |-
+    ${ fde._check('Num. Taps must be from 1 to 129.',
+                  lambda: 1 <= ntaps <= 129) }
+- |-
+    ${ fde._check('Time Constant must be at least 4096 samples.',
+                  lambda: time_constant >= 4096) }
+- |-
+    ${ fde._check('Start From File cannot be read.',
+                  lambda: not path.startswith('/') or fde.coefficients.load(path)) }
 
 templates:
     imports: from gnuradio import fde
@@ -77,9 +83,9 @@ documentation: |-
     Finds and removes a receiver's IQ imbalance and skew, blind, as they vary with frequency. The defaults suit most receivers.
 
     Input: complex samples straight from the receiver. An rx_freq tag with a new frequency restarts the learning.
-    Output: the corrected samples, (Taps - 1) / 2 later. Each new filter goes out on "coefficients", for an FDE Equalizer.
+    Output: the corrected samples, (Num. Taps - 1) / 2 later. Each new filter goes out on "coefficients", for an FDE Equalizer.
 
-    Taps: the most detail that it may use.
+    Num. Taps: the most detail that it may use.
     Time Constant: in samples. Shorter follows drift faster; longer rejects the image better.
     Remove DC: also subtract the mean.
     Frozen: keep the present filter.

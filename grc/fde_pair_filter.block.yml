@@ -49,12 +49,24 @@ outputs:
     vlen: ${ fft_size }
 
 asserts:
-- ${ 64 <= fft_size <= 65536 and fft_size & (fft_size - 1) == 0 }
-- ${ order_from != 'reference' or fft_size == 64 }
-- ${ order_from != 'low_toggle' or 4 <= bits <= 32 }
-- ${ order_from != 'custom' or sorted(order) == list(range(fft_size // 8)) }
-- ${ {len(v_bins), len(w_bins), len(h_bins)} <= {1, fft_size} }
-- ${ order_from != 'custom' or fde.is_pair_adjacent(order) }
+- |-
+    ${ fde._check('FFT Size must be a power of two from 64 to 65536.',
+                  lambda: 64 <= fft_size <= 65536 and fft_size & (fft_size - 1) == 0) }
+- |-
+    ${ fde._check('The Reference order needs an FFT Size of 64.',
+                  lambda: order_from != 'reference' or fft_size == 64) }
+- |-
+    ${ fde._check('Word Length must be from 4 to 32.',
+                  lambda: order_from != 'low_toggle' or 4 <= bits <= 32) }
+- |-
+    ${ fde._check('Data Sets must list each number below FFT Size / 8 once.',
+                  lambda: order_from != 'custom' or sorted(order) == list(range(fft_size // 8))) }
+- |-
+    ${ fde._check('V, W and H Bins must each have FFT Size values, or just one.',
+                  lambda: {len(v_bins), len(w_bins), len(h_bins)} <= {1, fft_size}) }
+- |-
+    ${ fde._check('Data Sets must be pair-adjacent, with each set next to its mirror.',
+                  lambda: order_from != 'custom' or fde.is_pair_adjacent(order)) }
 
 templates:
     imports: from gnuradio import fde

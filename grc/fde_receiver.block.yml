@@ -41,8 +41,15 @@ outputs:
     optional: true
 
 asserts:
-- ${ 2 <= sps <= 64 }
-- ${ 0 <= feedback_taps <= 64 }
+- |-
+    ${ fde._check('Constellation must be the ID of a Constellation Object.',
+                  lambda: hasattr(constellation, 'points')) }
+- |-
+    ${ fde._check('Samples per Symbol must be from 2 to 64.',
+                  lambda: 2 <= sps <= 64) }
+- |-
+    ${ fde._check('Num. Feedback Taps must be from 0 to 64.',
+                  lambda: 0 <= feedback_taps <= 64) }
 
 templates:
     imports: from gnuradio import digital, fde

@@ -14,7 +14,7 @@ parameters:
     dtype: complex_vector
     default: '[1, 1]'
 -   id: sample_rate
-    label: Sample Rate (Hz)
+    label: Sample Rate
     dtype: real
     default: samp_rate
 -   id: center_frequency
@@ -22,7 +22,7 @@ parameters:
     dtype: real
     default: '0'
 -   id: ntaps
-    label: Taps
+    label: Num. Taps
     dtype: int
     default: '129'
 -   id: max_gain_db

@@ -34,6 +34,10 @@ add_library(fde_core OBJECT
   filter/stream/tuning_stream.cc
   support/worker_pool.cc
 )
+# Highway includes each of these again for every CPU.
+set_source_files_properties(fft/passes.cc filter/kernels/direct_fir.cc
+  filter/kernels/pair_kernels.cc filter/kernels/polyphase.cc filter/kernels/quad_filter.cc
+  filter/kernels/rotator.cc receiver/resampler.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(fde_core PUBLIC . ../include)
 target_compile_definitions(fde_core PUBLIC gnuradio_fde_EXPORTS)
 target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Threads::Threads
@@ -136,7 +140,6 @@ add_library(fde_blocks OBJECT
   blocks/tuner_impl.cc
 )
 target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital)
-target_precompile_headers(fde_blocks PRIVATE <gnuradio/sync_decimator.h>)
 
 add_library(gnuradio-fde SHARED)
 target_link_libraries(gnuradio-fde
@@ -149,4 +152,3 @@ target_compile_features(gnuradio-fde PUBLIC cxx_std_17)
 set_target_properties(gnuradio-fde PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 install(TARGETS gnuradio-fde EXPORT gnuradio-fde)
-set_property(GLOBAL APPEND PROPERTY FDE_INSTALLED_TARGETS gnuradio-fde)

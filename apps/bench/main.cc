@@ -51,7 +51,7 @@ void print_help(const po::options_description& options)
     for (const suite& s : suites)
         std::cout << "  " << std::left << std::setw(14) << s.name << s.summary << '\n';
     std::cout << '\n'
-              << options << "\nExample: gr_fde_bench kernels --taps 64 --taps 256\n";
+              << options << "\nExamples:\n  gr_fde_bench kernels --taps 64 --taps 256\n";
 }
 
 std::vector<suite> choose(const std::vector<std::string>& names)
@@ -76,11 +76,10 @@ try {
     po::options_description options("Options"), all;
     auto add = options.add_options();
     add("csv", "print CSV instead of tables");
-    add("rounds", po::value(&s.rounds)->default_value(s.rounds),
-        "turns for each contender");
-    add("taps", po::value(&s.taps),
+    add("rounds", po::value(&s.rounds)->value_name("N"), "turns for each contender (15)");
+    add("taps", po::value(&s.taps)->value_name("N"),
         "a length for 'kernels' and 'flowgraphs'; repeatable");
-    add("target", po::value<std::string>(), "force a SIMD target");
+    add("target", po::value<std::string>()->value_name("NAME"), "force a SIMD target");
     add("targets", "list the SIMD targets of this CPU");
     add("help,h", "show this help");
     add("version", "show the version");

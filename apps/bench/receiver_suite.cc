@@ -22,7 +22,7 @@
 namespace gr::fde::bench {
 namespace {
 
-constexpr size_t symbol_count = 1 << 18;
+constexpr size_t received_symbols = 1 << 18;
 constexpr float rolloff = 0.35f;
 
 digital::constellation_sptr qpsk()
@@ -42,8 +42,8 @@ samples signal(int sps)
 {
     std::mt19937 random(1);
     const samples points = qpsk()->points();
-    samples x(symbol_count * sps), echo(sps + 1);
-    for (size_t k = 0; k < symbol_count; ++k)
+    samples x(received_symbols * sps), echo(sps + 1);
+    for (size_t k = 0; k < received_symbols; ++k)
         x[k * sps] = points[random() % 4];
     echo.front() = 1;
     echo.back() = { 0, 0.2f };
@@ -67,7 +67,7 @@ double checked_mer_db(const samples& y, const char* who)
         squares += std::norm(y[k]);
     }
     const double mer = -10 * std::log10(squares * count / (sum * sum) - 1);
-    if (!(mer > 12) || y.size() < symbol_count * 99 / 100)
+    if (!(mer > 12) || y.size() < received_symbols * 99 / 100)
         throw std::runtime_error(std::string(who) + " does not lock");
     return mer;
 }
@@ -113,7 +113,7 @@ samples liquid_symbols(samples x, int sps)
 
 trial cpu_a_symbol(const std::function<void()>& work)
 {
-    return [work] { return 1e9 * cpu_seconds(work) / symbol_count; };
+    return [work] { return 1e9 * cpu_seconds(work) / received_symbols; };
 }
 
 } // namespace
@@ -142,7 +142,7 @@ table receivers(const settings& s)
         const auto in_flowgraph = [](const wiring& contender,
                                      const samples& input) -> trial {
             return [contender, &input] {
-                return 1e9 * flowgraph_cpu(contender, input) / symbol_count;
+                return 1e9 * flowgraph_cpu(contender, input) / received_symbols;
             };
         };
         const race r({ in_flowgraph(ours, x), in_flowgraph(stock_chain(sps), x), liquid,

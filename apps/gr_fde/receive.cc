@@ -88,7 +88,7 @@ samples anti_alias_taps(int decimation)
     return taps;
 }
 
-void run(const command_line& line)
+void run_receiver(const command_line& line)
 {
     const double baud =
         detail::positive("--symbol-rate", line.get<double>("symbol-rate"));
@@ -183,7 +183,7 @@ void receive(const arguments& given)
                              "cf32, cf64, cs16, cs8, cu8 or csv");
     input::add_options(line);
     if (line.parse(given, { "IN", "OUT" }))
-        run(line);
+        run_receiver(line);
 }
 
 } // namespace gr::fde::cli

@@ -6,8 +6,11 @@
 #include <gnuradio/fde/cycle_fft.h>
 #include <gnuradio/fde/engine.h>
 #include <gnuradio/fde/equalizer.h>
+#include <gnuradio/fde/fft_filter.h>
+#include <gnuradio/fde/freq_xlating_fir_filter.h>
 #include <gnuradio/fde/iq_corrector.h>
 #include <gnuradio/fde/pair_filter.h>
+#include <gnuradio/fde/tuner.h>
 
 namespace {
 thread_local size_t allocations = 0;
@@ -21,13 +24,13 @@ void* __libc_calloc(size_t, size_t);
 void* __libc_realloc(void*, size_t);
 void* __libc_memalign(size_t, size_t);
 
-void* malloc(size_t size) { return ++allocations, __libc_malloc(size); }
-void* calloc(size_t count, size_t size)
+void* malloc(size_t size) noexcept { return ++allocations, __libc_malloc(size); }
+void* calloc(size_t count, size_t size) noexcept
 {
     return ++allocations, __libc_calloc(count, size);
 }
-void* realloc(void* old, size_t size) { return ++allocations, __libc_realloc(old, size); }
-void* aligned_alloc(size_t step, size_t size)
+void* realloc(void* old, size_t size) noexcept { return ++allocations, __libc_realloc(old, size); }
+void* aligned_alloc(size_t step, size_t size) noexcept
 {
     return ++allocations, __libc_memalign(step, size);
 }
@@ -72,7 +75,7 @@ class qa_allocations : public CppUnit::TestFixture
         for (const size_t taps : { 1, 16, 300, 20000 }) {
             for (const size_t block_size : { 0, 64 }) {
                 const coefficients c(random.noise(taps), { 1 });
-                engine e(c, block_size);
+                engine e(c, block_size, 1, block_size == 0 ? 2 : 1);
                 e.set_coefficients(c); // taking a change over is part of filtering
                 expect_none(text(taps, " taps"), x.size(),
                             [&](size_t n) { e.process(x.data(), y.data(), n); });
@@ -87,6 +90,9 @@ class qa_allocations : public CppUnit::TestFixture
         frozen->set_frozen(true);
         const std::vector<block_sptr> blocks{
             equalizer::make(coefficients(random.noise(3000), { 1 }), 3, 0, 100),
+            tuner::make(random.noise(500), 10, { 0.1 }, 1),
+            fft_filter_ccc::make(2, random.noise(500)),
+            freq_xlating_fir_filter_ccc::make(5, random.noise(50), 0.1, 1),
             cycle_fft::make(64),
             pair_filter::make({ 1 }, { 2 }, random.noise(64)),
             block_equalizer::make({ 1 }, { 2 }, random.noise(64), 5),

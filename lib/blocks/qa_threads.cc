@@ -10,6 +10,8 @@
 #include <gnuradio/fde/equalizer.h>
 #include <gnuradio/fde/iq_corrector.h>
 #include <gnuradio/fde/pair_filter.h>
+#include <gnuradio/fde/receiver.h>
+#include <gnuradio/fde/tuner.h>
 #include <thread>
 
 namespace gr::fde::qa {
@@ -18,6 +20,8 @@ class qa_threads : public CppUnit::TestFixture
 {
     CPPUNIT_TEST_SUITE(qa_threads);
     CPPUNIT_TEST(engines_stay_exact_while_their_filters_are_set);
+    CPPUNIT_TEST(workers_stay_exact_while_their_filter_is_set);
+    CPPUNIT_TEST(a_tuner_and_a_receiver_can_be_used_from_anywhere);
     CPPUNIT_TEST(blocks_lose_nothing_while_they_are_set);
     CPPUNIT_TEST_SUITE_END();
 
@@ -68,6 +72,45 @@ class qa_threads : public CppUnit::TestFixture
         });
         for (const vector_f& y : outputs)
             expect_close(filter(x), y, "an engine");
+    }
+
+    void workers_stay_exact_while_their_filter_is_set()
+    {
+        dice random(3);
+        const rails filter{ random.noise(40), random.noise(100), { 1 } };
+        const coefficients c(filter.v, filter.w);
+        const vector_f x = random.noise(400000);
+        engine e(c, 0, 1, 3);
+        vector_f y(x.size());
+        run_meddled({ [&] {
+                        for (size_t at = 0; at < x.size(); at += 200000)
+                            e.process(&x[at], &y[at], 200000);
+                    } },
+                    [&] { e.set_coefficients(c); });
+        expect_close(filter(x), y, "three threads");
+    }
+
+    void a_tuner_and_a_receiver_can_be_used_from_anywhere()
+    {
+        const vector_f x = dice(4).noise(1 << 14), taps = slice(x, 0, 200);
+        const auto channel = tuner::make(taps, 8, { 0.1 }, 1, coefficients(), 2);
+        const auto symbols = receiver::make(2, digital::constellation_qpsk::make());
+        hand_driven tuning(channel), receiving(symbols);
+        int tuned = 0, received = 0;
+        run_meddled({ [&] {
+                        for (size_t at = 0; at < x.size(); at += 512) {
+                            tuned += tuning.feed(&x[at], 512);
+                            received += receiving.feed(&x[at], 512);
+                        }
+                    } },
+                    [&] {
+                        channel->set_frequency(-channel->frequency());
+                        channel->set_taps(taps);
+                        channel->set_front(symbols->coefficients());
+                        CPPUNIT_ASSERT(!symbols->locked());
+                    });
+        CPPUNIT_ASSERT_EQUAL(2048, tuned);
+        CPPUNIT_ASSERT(received >= 8192 - 4200);
     }
 
     void blocks_lose_nothing_while_they_are_set()

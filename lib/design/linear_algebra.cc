@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/linear_algebra.h"
 
+#include "filter/sequences.h"
 #include "support/errors.h"
 #include <Eigen/Cholesky>
-#include <Eigen/QR>
 
 namespace gr::fde::detail {
 namespace {
@@ -49,8 +49,21 @@ vector_d transposed_product(const column_view& a, const vector_d& x)
 
 vector_d orthonormalised(const column_view& a)
 {
-    const matrix q = Eigen::HouseholderQR<matrix>(as_matrix(a)).householderQ();
-    return { q.data(), q.data() + a.height * a.width };
+    // Gram-Schmidt, repeated for accuracy. Eigen's QR would double this file's build
+    // time.
+    vector_d q;
+    for (size_t j = 0; j < a.width; ++j) {
+        vector_d next(a.data + j * a.pitch, a.data + j * a.pitch + a.height);
+        const column_view before{ q.data(), a.height, j, a.height };
+        for (int pass = 0; pass < 3; ++pass) {
+            vector_d shares = transposed_product(before, conjugated(next));
+            vector_d known = product(before, conjugated(shares).data());
+            as_column(next) -= as_column(known);
+            as_column(next).normalize();
+        }
+        q.insert(q.end(), next.begin(), next.end());
+    }
+    return q;
 }
 
 void normal_equations::add_observations(const column_view& a)

@@ -2,6 +2,7 @@
 #include "filter/coefficient_data.h"
 #include "filter/sequences.h"
 #include "support/errors.h"
+#include "support/response.h"
 #include <algorithm>
 #include <climits>
 
@@ -163,6 +164,25 @@ coefficients coefficients::with_delay(int delay) const
     coefficient_data data = *d_data;
     data.delay = static_cast<int>(at_least("delay", delay, 0));
     return coefficients(std::move(data));
+}
+
+std::pair<vector_d, vector_d>
+coefficients::response(const std::vector<double>& frequencies) const
+{
+    std::pair<vector_d, vector_d> both;
+    for (const double frequency : frequencies) {
+        if (!std::isfinite(frequency))
+            refuse("frequencies[", both.first.size(), "] is not finite");
+        both.first.push_back(response_at(direct(), frequency));
+        both.second.push_back(response_at(conjugate(), frequency));
+    }
+    return both;
+}
+
+bool coefficients::operator==(const coefficients& other) const
+{
+    return delay() == other.delay() && direct() == other.direct() &&
+           conjugate() == other.conjugate();
 }
 
 coefficients coefficients::then(const coefficients& other) const

@@ -2,6 +2,7 @@
 #include "filter/stream/stream.h"
 #include "qa/reference.h"
 #include <gnuradio/fde/engine.h>
+#include <malloc.h>
 
 namespace gr::fde::qa {
 
@@ -11,6 +12,8 @@ class qa_stream : public CppUnit::TestFixture
     CPPUNIT_TEST(is_exact_from_1_to_200000_taps);
     CPPUNIT_TEST(is_exact_for_lengths_around_a_hop);
     CPPUNIT_TEST(is_exact_for_random_settings_and_calls);
+    CPPUNIT_TEST(threads_share_long_calls);
+    CPPUNIT_TEST(a_long_history_is_given_back);
     CPPUNIT_TEST(five_taps_decimate_by_32);
     CPPUNIT_TEST(the_longest_filter_works);
     CPPUNIT_TEST(works_in_place_and_at_any_alignment);
@@ -90,6 +93,42 @@ class qa_stream : public CppUnit::TestFixture
             expect_exact(random_rails(1 + d_random.any_scale(5000)),
                          { d_random.any_scale(10000), 1 + d_random.any_scale(63) },
                          20000);
+    }
+
+    void threads_share_long_calls()
+    {
+        const vector_f x = d_random.noise(400001);
+        for (const auto& [taps, decimation, threads] :
+             { std::array{ 3, 1, 2 }, { 300, 1, 3 }, { 9000, 1, 2 }, { 500, 25, 4 } }) {
+            const rails filter = random_rails(taps);
+            engine e(of(filter), 0, decimation, threads);
+            vector_f y = x; // in place, with a short call between two long ones
+            size_t made = 0, taken = 0;
+            for (const size_t n : { 200003, 50, 199948 }) {
+                made += e.process(&y[taken], &y[made], n);
+                taken += n;
+            }
+            y.resize(made);
+            expect_close(slice(filter(x), 0, x.size(), decimation), y,
+                         text(taps, " taps"));
+        }
+    }
+
+    void a_long_history_is_given_back()
+    {
+        const auto in_use = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
+        const rails ten = random_rails(10);
+        const vector_f x = d_random.noise(3000);
+        vector_f y(x.size());
+        const size_t before = in_use();
+        engine e(coefficients({ 1 }, { 1 }, d_random.noise(300000)));
+        const size_t during = in_use();
+        for (size_t at = 0; at < x.size(); at += 1000) {
+            e.process(&x[at], &y[at], 1000);
+            e.set_coefficients(of(ten));
+        }
+        expect_close(slice(ten(x), 1000, 3000), slice(y, 1000, 3000), "after the change");
+        CPPUNIT_ASSERT(in_use() - before <= (during - before) / 20);
     }
 
     void five_taps_decimate_by_32() { expect_exact(random_rails(5), { 0, 32 }, 10001); }

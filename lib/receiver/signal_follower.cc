@@ -7,7 +7,7 @@ namespace {
 constexpr size_t ntaps = acquirer::ntaps;
 constexpr size_t first_centre = ntaps + 1; // in the block's samples
 constexpr size_t longest_coast = 1024;     // in symbols
-constexpr float loop_memory = 1 - 1 / 64.0f;
+constexpr float clock_memory = 1 - 1 / 64.0f;
 
 double balance_of(const vector_f& taps)
 {
@@ -183,7 +183,7 @@ void signal_follower::learn()
     symbol_tracker& tracker = d_core.tracker;
     const double symbols = real(d_core.lms.block_symbols());
     const double later =
-        d_clock.observe(tracker.timing_error()) + d_clock.choose(loop_memory);
+        d_clock.observe(tracker.timing_error()) + d_clock.choose(clock_memory);
     const double error = std::clamp(d_clock.rate() / symbols, -0.01, 0.01);
     d_spacing = d_sps * (1 + error);
     d_head += later * d_spacing;
@@ -199,7 +199,7 @@ void signal_follower::learn()
     }
 
     const double rise = d_level.observe(tracker.gain_error()) +
-                        d_level.choose(loop_memory) + d_level.rate();
+                        d_level.choose(clock_memory) + d_level.rate();
     d_core.lms.adjust().scale(static_cast<float>(1 + std::clamp(rise, -0.3, 0.3)));
     follow_carrier_with_taps();
 

@@ -6,7 +6,7 @@ namespace {
 
 constexpr size_t group = symbol_tracker::group;
 constexpr float middle = (group - 1) / 2.0f;
-constexpr float loop_memory = 1 - group / 2048.0f;
+constexpr float carrier_memory = 1 - group / 2048.0f;
 
 float sum(const std::array<float, group>& x)
 {
@@ -66,7 +66,7 @@ void symbol_tracker::rehearse(const std::vector<double>& phases)
         predicted += d_loop.observe(static_cast<float>(phases[k] - predicted));
         predicted += d_loop.rate();
         if (k % group == 1)
-            predicted += d_loop.choose(loop_memory);
+            predicted += d_loop.choose(carrier_memory);
     }
     d_loop.reverse();
     d_frequency = d_loop.rate();
@@ -251,7 +251,7 @@ void symbol_tracker::move_carrier(double error)
 {
     constexpr double phase_gain = 0.25, frequency_gain = 0.012 / group, fastest = 0.03;
     if (d_agile) {
-        d_phase += d_loop.choose(loop_memory);
+        d_phase += d_loop.choose(carrier_memory);
         d_frequency = d_loop.rate();
     } else {
         d_frequency = std::clamp(d_frequency + frequency_gain * error, -fastest, fastest);

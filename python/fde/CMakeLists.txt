@@ -14,13 +14,13 @@ pybind11_add_module(fde_python NO_EXTRAS
   bindings/tuning.cc
 )
 target_link_libraries(fde_python PRIVATE gnuradio-fde)
-target_precompile_headers(fde_python PRIVATE <gnuradio/sync_decimator.h> bindings/bindings.h)
 target_compile_definitions(fde_python PRIVATE FDE_VERSION="${PROJECT_VERSION}")
 target_compile_options(fde_python PRIVATE -O1) # glue: build time counts for more
 
 set(package ${FDE_PYTHON_DIR}/gnuradio/fde)
-fde_install_linked(fde_python ${package})
-install(FILES __init__.py _companion.py _plot.py fde_python.pyi py.typed
+fde_install_linked(fde_python ${package} fde)
+install(FILES __init__.py _arguments.py _companion.py _pickling.py _plot.py _plot_options.py
+  _plot_panels.py fde_python.pyi py.typed
   DESTINATION ${package})
 
 file(RELATIVE_PATH to_modules

@@ -5,8 +5,9 @@ A template's argument is its parameter's text, and calling it gives the value.
 """
 
 import ast
+import inspect
 import json
-from typing import Any
+from typing import Any, Callable
 
 
 class Python:
@@ -19,7 +20,7 @@ class Python:
     def __init__(self, parameters: Any) -> None:
         self.parameters = parameters
 
-    def vector(self, name: str) -> str:
+    def vector(self, name: str, kind: str = "") -> str:
         text = str(self.parameters[name]).strip() or "[]"
         is_tuple = isinstance(ast.parse(text, mode="eval").body, ast.Tuple)
         return f"({text})" if is_tuple else text  # people leave out the brackets
@@ -29,6 +30,9 @@ class Python:
 
     def file(self) -> str:
         return f"{self.static}load({self.path()})"
+
+    def coefficients(self, name: str) -> str:
+        return str(self.parameters[name]).replace("fde.", self.module)
 
     def bins(self) -> str:
         return ", ".join(self.vector(name) for name in ("v_bins", "w_bins", "h_bins"))
@@ -41,8 +45,7 @@ class Python:
         if given["mode"] == "bins":
             delay = "" if given["bins_delay"]() < 0 else f", {given['bins_delay']}"
             return f"{self.static}from_bins({self.bins()}{delay})"
-        c = (self.file() if given["mode"] == "file"
-             else str(given["coefficients"]).replace("fde.", self.module))
+        c = self.file() if given["mode"] == "file" else self.coefficients("coefficients")
         return c if given["tag_delay"]() < 0 else f"({c}).with_delay({given['tag_delay']})"
 
     def order(self) -> str:
@@ -73,9 +76,9 @@ class Cpp(Python):
         return (f"digital::constellation_calcdist::make({{{', '.join(points)}}}, {{}}, 1, 1, "
                 "digital::constellation::NO_NORMALIZATION)")
 
-    def vector(self, name: str) -> str:
+    def vector(self, name: str, kind: str = "") -> str:
         """Variables and arithmetic on them stay live; anything else becomes its value."""
-        kind = {"order": "int", "frequencies": "double"}.get(name, "gr_complex")
+        kind = kind or {"order": "int", "frequencies": "double"}.get(name, "gr_complex")
         tree = ast.parse(super().vector(name), mode="eval").body
         if isinstance(tree, ast.Name):
             return f"std::vector<{kind}>({tree.id}.begin(), {tree.id}.end())"
@@ -115,3 +118,20 @@ def declare_coefficients(block_id: Any) -> str:
     """
     block_id._param.parent_block.vtype = "gr::fde::coefficients"
     return "#include <gnuradio/fde/design.h>"
+
+
+def check(sentence: str, holds: Callable[[], Any]) -> bool:
+    """A block's assert, which shows `sentence` where Companion would show its code."""
+    try:
+        if holds():
+            return True
+    except (ValueError, OSError) as cause:
+        sentence += f" {getattr(cause, 'strerror', None) or cause}"
+    except Exception:  # a parameter has no value, and says so itself
+        pass
+    frame = inspect.currentframe()
+    while frame and frame.f_code.co_name != "_run_asserts":
+        frame = frame.f_back
+    if frame:
+        frame.f_locals["self"].add_error_message(sentence)
+    return frame is not None

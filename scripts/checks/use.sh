@@ -20,6 +20,12 @@ for path in sys.argv[1:]:
     assert platform.blocks[os.path.basename(path).split(".")[0]].category == ["FDE"], path
 PYTHON
 
+for program in gr_fde gr_fde_bench gr_fde_plot; do
+    share=$(dirname "$(command -v $program)")/../share
+    grep -q '^.SH EXAMPLES' "$share/man/man1/$program.1"
+    grep -q '^complete' "$share/bash-completion/completions/$program"
+done
+
 gr_fde design iq --gain-db 1 -o iq.json >/dev/null
 gr_fde_plot iq.json -o iq.png
 test -s iq.png

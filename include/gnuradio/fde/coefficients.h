@@ -6,6 +6,7 @@
 #include <gnuradio/gr_complex.h>
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace gr::fde {
@@ -67,6 +68,14 @@ public:
 
     //! The same taps, with another nominal delay.
     coefficients with_delay(int delay) const;
+
+    //! The responses of direct() and of conjugate(), at frequencies in cycles a sample.
+    std::pair<std::vector<gr_complexd>, std::vector<gr_complexd>>
+    response(const std::vector<double>& frequencies) const;
+
+    //! Whether both FIRs and the delay are the same. A file's rate and note do not count.
+    bool operator==(const coefficients& other) const;
+    bool operator!=(const coefficients& other) const { return !(*this == other); }
 
     //! This filter followed by `other`, as one filter. The delays add.
     coefficients then(const coefficients& other) const;

@@ -58,7 +58,8 @@ inline void warn(const std::string& message)
 {
     const py::gil_scoped_acquire held;
     py::module_::import("warnings")
-        .attr("warn")(py::bytes(message).attr("decode")("errors"_a = "replace"));
+        .attr("warn")(py::bytes(message).attr("decode")("errors"_a = "replace"),
+                      "stacklevel"_a = 2); // past the wrapper in _arguments.py
 }
 
 //! A parameter whose default is the single tap 1.

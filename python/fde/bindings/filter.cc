@@ -68,6 +68,16 @@ and 0 suits the DFT of causal taps.)")
                                "The nominal delay in samples.")
         .def("with_delay", &coefficients::with_delay, "delay"_a,
              "The same taps, with another nominal delay.")
+        .def(
+            "response",
+            [](const coefficients& c, const array_of<double>& frequencies) {
+                const auto [direct, conjugate] = unlocked(
+                    &coefficients::response, c, to_vector("frequencies", frequencies));
+                return py::make_tuple(to_array(direct), to_array(conjugate));
+            },
+            "frequencies"_a,
+            "The responses of `direct` and of `conjugate`, at frequencies in cycles a "
+            "sample.")
         .def("then", &coefficients::then, "other"_a, without_gil(),
              "This filter followed by `other`, as one filter. The delays add.")
         .def(
@@ -84,7 +94,7 @@ and 0 suits the DFT of causal taps.)")
                 return coefficients::load(file.string(), { decimal, columns, warn });
             },
             "path"_a, "decimal"_a = "", "columns"_a = "", without_gil(),
-            R"(Reads what save() wrote, or taps as text, NumPy or gr_filter_design CSV.
+            R"(Reads what save() wrote, or taps as text, source code, NumPy, .coe or gr_filter_design CSV.
 
 For text that can be read in two ways, decimal is 'point' or 'comma', and columns is
 '2,3' for the real and imaginary columns, '2' for one column, or 'all'.)")
@@ -92,6 +102,12 @@ For text that can be read in two ways, decimal is 'point' or 'comma', and column
                                "That of the file it was loaded from, or None.")
         .def_property_readonly("note", &coefficients::note,
                                "That of the file it was loaded from.")
+        .def("__eq__", &coefficients::operator==, py::is_operator())
+        .def("__hash__",
+             [](const coefficients& c) {
+                 return py::hash(py::make_tuple(c.delay(), c.direct().size(),
+                                                c.direct()[c.direct().size() / 2]));
+             })
         .def("__copy__", [](const coefficients& c) { return c; })
         .def("__deepcopy__", [](const coefficients& c, const py::dict&) { return c; })
         .def("__str__", summary) // which Companion shows on a block

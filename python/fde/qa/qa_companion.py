@@ -39,9 +39,28 @@ def example(name):
     return yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
 
 
+def to_file(name, last):
+    """An example with no window, which writes the first samples of a block to a file."""
+    graph = example(name)
+    graph["options"]["parameters"]["generate_options"] = "no_gui"
+    for block in graph["blocks"]:
+        if block["id"] == "variable_qtgui_range":
+            block |= {"id": "variable", "parameters": {"value": block["parameters"]["value"]}}
+        if block["id"] == "blocks_throttle":
+            block |= {"id": "blocks_head", "parameters": {"num_items": str(len(TONE))}}
+    gone = [b["name"] for b in graph["blocks"] if b["id"].startswith(("qtgui", "snippet"))]
+    graph["blocks"] = [block for block in graph["blocks"] if block["name"] not in gone]
+    graph["blocks"].append({"name": "sink", "id": "blocks_file_sink",
+                            "parameters": {"file": f"{name}.cf32"},
+                            "states": graph["options"]["states"]})
+    graph["connections"] = [link for link in graph["connections"] if link[2] not in gone]
+    graph["connections"].append([last, "0", "sink", "0"])
+    return graph
+
+
 def every_block():
     """A chain of every block and mode that has a C++ template, which doubles a tone."""
-    graph = example("pipeline")
+    graph = to_file("pipeline", "scatter")
     blocks = {block["name"]: block for block in graph["blocks"]}
 
     def add(name, kind, **parameters):
@@ -63,7 +82,11 @@ def every_block():
              add("d", "fde_equalizer", mode="coefficients",
                  coefficients="receiver.then(iq).then(fibre).then(inverse).then(flat)"),
              add("e", "fde_iq_corrector", frozen=True, path="saved.json"),
-             add("f", "fde_block_equalizer"), "sink"]
+             add("f", "fde_block_equalizer"),
+             add("g", "fde_tuner", taps="taps", decimation=1, frequencies="[4000 * gain]"),
+             add("h", "fde_fft_filter_xxx", type="ccf", taps="[4 * gain]", samp_delay=1),
+             add("i", "fde_freq_xlating_fir_filter_xxx", taps="[gain]", center_freq=-2000),
+             "sink"]
     for name, order in ("forward", "reference"), ("pair", "custom"), ("backward", "reference"):
         blocks[name]["parameters"] |= {"order_from": order, "order": "3, 5, 1, 7, 0, 2, 6, 4"}
     blocks["pair"]["parameters"]["w_bins"] = "[1]"
@@ -107,7 +130,7 @@ class Companion(Case):
 
     def test_the_equalizer_example(self):
         for language in "python", "cpp":
-            y = self.output_of(example("equalizer"), language)
+            y = self.output_of(to_file("equalizer", "restore"), language)
             self.assertEqual(len(y), len(TONE))
             delay = 40 + fde.channel_inverse([1, 0, 0.25], 31).delay
             self.assert_close(y[200:], np.roll(TONE, delay)[200:], 1e-3)
@@ -128,7 +151,8 @@ class Companion(Case):
             assert notes == {"burst": 7} and list(samples) == [0, 1, 2, 1, 0, 0, 1, 2]""")
 
     def test_the_pipeline_example(self):
-        self.assert_close(self.output_of(example("pipeline"), "python"), 2j * TONE.real, 1e-4)
+        y = self.output_of(to_file("pipeline", "scatter"), "python")
+        self.assert_close(y, 2j * TONE.real, 1e-4)
 
     def test_every_template(self):
         delay = 8 + 40 + fde.dispersion_compensation(32000, 80).delay + 8
@@ -139,7 +163,7 @@ class Companion(Case):
     def test_the_blocks_that_put_out_symbols(self):
         symbols = draw("qpsk", 8000, 1)
         transmit(symbols, carrier=1e-4).astype(np.complex64).tofile(self.folder / "in.cf32")
-        graph = example("equalizer")
+        graph = to_file("equalizer", "restore")
         points = "digital.constellation_calcdist([1+1j, 1-1j, -1+1j, -1-1j], [], 4, 1)"
         rows = [("source", "blocks_file_source", {"file": '"in.cf32"', "repeat": "False"}),
                 ("first", "fde_receiver", {"sps": "2", "constellation": points}),
@@ -160,7 +184,7 @@ class Companion(Case):
         self.assert_close(abs(y.view(float)), np.full(2 * len(y), 2**0.5), 0.1)
 
     def test_the_estimates_are_variables(self):
-        graph = example("equalizer")
+        graph = to_file("equalizer", "restore")
         blocks = {block["name"]: block for block in graph["blocks"]}
         blocks["iq"] |= {"id": "fde_estimate_iq", "parameters": {}}
         blocks["inverse"] |= {"id": "fde_estimate_trained", "parameters": {"ntaps": "1"}}
@@ -174,8 +198,36 @@ class Companion(Case):
         blocks["c"]["path"] = str(self.folder / "absent.json")
         blocks["pair"]["order"] = "range(8)"
         said = self.generate(graph, status=1)
-        for words in "len(h)", "load(path)", "is_pair_adjacent":
-            self.assertIn(words, said)
+        for sentence in ["V, W and H Taps each need a tap.", "File cannot be read. /.*absent.json",
+                         "Data Sets must be pair-adjacent"]:
+            self.assertRegex(said, r"\n\s*" + sentence)
+        self.assertNotIn("Assertion", said)
+
+    def test_a_stock_block_s_id_is_all_that_changes(self):
+        for kind, parameters in [
+                ("fft_filter_xxx", {"samp_delay": "2", "nthreads": "1"}),
+                ("freq_xlating_fir_filter_xxx", {"center_freq": "3500", "samp_rate": "samp_rate"})]:
+            graph, outputs = to_file("equalizer", "restore"), []
+            (block,) = [block for block in graph["blocks"] if block["name"] == "restore"]
+            block["parameters"] = parameters | {
+                "type": "ccf", "decim": "2", "taps": "filter.firdes.low_pass(1, 32, 6, 1)"}
+            for block["id"] in kind, "fde_" + kind:
+                outputs.append(self.output_of(graph, "python"))
+            stock, ours = outputs
+            self.assertEqual(len(ours), len(TONE) // 2)
+            self.assert_close(ours[:15000], stock[:15000], 2e-3)
+
+    def test_the_tuner_example_with_a_click_and_its_slider(self):
+        click = ("import pmt; graph.set_second(7); graph.throttle.set_sample_rate(1e8); "
+                 "assert graph.channels.frequency(1) == 7; graph.channels.to_basic_block()._post("
+                 "pmt.intern('tune'), pmt.cons(pmt.intern('freq'), pmt.from_double(-337.5e3)))")
+        y = self.watch("tuner", "channels", click)
+        power = np.mean(abs(np.fft.fft(y.reshape(-1, 16)))**2, axis=0)
+        self.assertEqual(np.argmax(power), 12)  # the station at -350 kHz
+
+    def test_each_example_says_what_to_try(self):
+        for path in (ROOT / "examples").glob("*.grc"):
+            self.assertIn("note", [block["id"] for block in example(path.stem)["blocks"]], path)
 
     def assert_on_grid(self, y, spacing, tolerance):
         nearest = (np.floor(y.view(float) / spacing) + 0.5) * spacing

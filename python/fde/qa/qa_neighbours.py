@@ -16,6 +16,9 @@ SIGNAL = imbalanced(transmit(draw("qpsk", 30001, 1), carrier=1e-3), 1, 5, 0) + 0
 BLOCKS = {"equalizer": (lambda: fde.equalizer(h=TAPS, decimation=7, delay=50), 7),
           "iq_corrector": (lambda: fde.iq_corrector(remove_dc=True), 1),
           "adaptive_equalizer": (lambda: fde.adaptive_equalizer(31, 2, QPSK), 2),
+          "tuner": (lambda: fde.tuner(TAPS, 7, [0.123], 1), 7),
+          "fft_filter": (lambda: fde.fft_filter_ccc(7, TAPS), 7),
+          "freq_xlating": (lambda: fde.freq_xlating_fir_filter_ccc(7, TAPS, 0.123, 1), 7),
           "receiver": (lambda: fde.receiver(2, QPSK), 2),
           "block_equalizer": (lambda: fde.block_equalizer([1], [1], BINS), 1)}
 

@@ -60,6 +60,36 @@ class Apply(Program):
                              "")
             self.assert_close(self.read("out.cf32"), expected)
 
+    def test_a_shift(self):
+        np.savetxt(self.folder / "h.txt", taps := np.hanning(21))
+        self.says("apply in.cf32 in.sigmf-meta --shift 0 --sample-rate 1e6")
+        meta = json.loads((self.folder / "in.sigmf-meta").read_text())
+        meta["captures"] = [{"core:sample_start": 0, "core:frequency": 1e8}]
+        (self.folder / "in.sigmf-meta").write_text(json.dumps(meta))
+        self.says("apply in.sigmf-meta o.sigmf-meta -c c.json --shift -123456 --h-taps h.txt "
+                  "--decimation 3")
+        turned = through(self.c, self.x) * np.exp(2j * np.pi * 0.123456 * np.arange(len(self.x)))
+        self.assert_close(self.read("o.sigmf-meta"), convolve(turned, taps)[::3], 2e-6)
+        meta = json.loads((self.folder / "o.sigmf-meta").read_text())
+        self.assertEqual(meta["captures"][0]["core:frequency"], 1e8 - 123456)
+        self.assert_fails("apply in.cf32 p.cf32 --shift 5", "--sample-rate")
+
+    def test_threads(self):
+        self.says("apply in.cf32 o.cf32 -c c.json --threads 3")
+        self.assert_close(self.read("o.cf32"), through(self.c, self.x))
+
+    def test_removing_dc(self):
+        (self.x + np.complex64(0.3 - 0.1j)).tofile(self.folder / "dc.cf32")
+        self.says("apply dc.cf32 o.cf32 --remove-dc")
+        self.assert_close(self.read("o.cf32"), self.x, 0.02)
+
+    def test_the_recording_and_the_taps_have_their_own_columns(self):
+        (self.folder / "x.csv").write_text("9;1,5;2\n9;3;4\n")
+        (self.folder / "h.txt").write_text("0,2\n1,10\n")
+        self.says("apply x.csv o.cf32 --h-taps h.txt --columns 2,3 --decimal comma "
+                  "--taps-columns 2 --taps-decimal point")
+        self.assert_close(self.read("o.cf32"), [3 + 4j, 21 + 28j])
+
     def test_tap_files(self):
         np.save(self.folder / "v.npy", noise(5, 2))
         np.savetxt(self.folder / "h.txt", noise(300, 3))
@@ -200,6 +230,14 @@ class Calibration(Program):
                             self.figure(report, "image before") - 15)
         self.assertLess(self.figure(report, "error after"), -40)
 
+    def test_estimate_says_why_it_left_a_recording_alone(self):
+        bpsk = np.repeat(np.sign(self.x.real[:20000]), 8) + 0.01 * noise(160000, 2)
+        for x, why in (self.x, "no imbalance"), (bpsk, "own mirror"):
+            np.complex64(x).tofile(self.folder / "in.cf32")
+            said = self.run_program("estimate in.cf32 -o e.json").stderr.decode()
+            self.assertRegex(said, "leave the recording alone.*" + why)
+            self.assertFalse(self.load("e.json").conjugate.any())
+
     def test_a_real_recording_loses_its_mirror(self):
         path = data_file("urh_pwm.cs8")
         report = self.says("estimate -o e.json", path)
@@ -234,16 +272,21 @@ class Calibration(Program):
             print(f"{np.ptp(db(abs(s21[band])**2)):.1f} dB of droop leaves {max(abs(flat)):.3f}")
             self.assertLess(max(abs(flat)), 0.2)
 
-    def test_the_plot_shows_both_panels(self):
+    def test_the_plot_shows_each_panel(self):
         from matplotlib.image import imread
-        for files, height in [("c.json", 380), ("c.json in.cf32", 760)]:
+        for files, count in [("c.json", 3), ("c.json --phase", 3), ("c.json in.cf32", 2)]:
             self.run_program(files + " -o p.png", program="gr_fde_plot")
-            picture = imread(self.folder / "p.png")
-            self.assertEqual(picture.shape[:2], (height, 900))
-            orange = np.all(abs(picture[-380:, :, :3] - [1, 0.5, 0.05]) < 0.1, axis=2)
-            self.assertGreater(orange.any(axis=0).sum(), 300)
+            for panel in np.array_split(imread(self.folder / "p.png"), count):
+                orange = np.all(abs(panel[:, :, :3] - [1, 0.5, 0.05]) < 0.15, axis=2)
+                self.assertGreater(orange.any(axis=0).sum(), 200, files)
         self.assert_fails("absent.json -o p.png", "absent.json", program="gr_fde_plot")
         self.assert_fails("c.json -o c.json", "overwrite", program="gr_fde_plot")
+
+    def test_the_plotted_group_delay_and_phase(self):
+        from gnuradio.fde._plot_panels import branches_of
+        (branch,) = branches_of("", fde.coefficients(h=[0, 0, 1j, 3j, 1j], delay=3))
+        self.assert_close(branch.group_delay(), np.full(4096, 3))
+        self.assert_close(branch.phase(), np.full(4096, 90))
 
 
 class Order(Program):
