@@ -44,12 +44,12 @@ find_package(Threads REQUIRED)
 include(GNUInstallDirs)
 include(cmake/relocatable.cmake)
 
-add_subdirectory(lib)
-add_subdirectory(apps)
-if(ENABLE_PYTHON)
+if(ENABLE_PYTHON) # first, so that the longest compile does not start last
   add_subdirectory(python/fde)
   include(cmake/manuals.cmake)
 endif()
+add_subdirectory(lib)
+add_subdirectory(apps)
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/fde

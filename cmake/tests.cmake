@@ -9,13 +9,13 @@ if(CppUnit_FOUND AND FFTW_DOUBLE_FOUND)
   endif()
   add_executable(fde_qa lib/qa/runner.cc lib/qa/reference.cc ${suites})
   target_link_libraries(fde_qa PRIVATE
-    fde_core fde_design fde_receiver fde_io fde_blocks
+    fde_simd fde_core fde_design fde_receiver fde_io fde_blocks
     gnuradio::gnuradio-blocks PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
   # One suite alone, so that the build for ThreadSanitizer is short.
   add_executable(fde_threads EXCLUDE_FROM_ALL
     lib/qa/runner.cc lib/qa/reference.cc lib/blocks/qa_threads.cc)
   target_link_libraries(fde_threads PRIVATE
-    fde_core fde_design fde_receiver fde_blocks PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
+    fde_simd fde_core fde_design fde_receiver fde_blocks PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
   set_target_properties(fde_threads PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   foreach(path ${suites})
     get_filename_component(suite ${path} NAME_WE)
@@ -36,7 +36,7 @@ if(FDE_FUZZER)
 else()
   add_library(fde_fuzz OBJECT lib/qa/fuzz.cc)
 endif()
-target_link_libraries(fde_fuzz PRIVATE fde_core fde_io)
+target_link_libraries(fde_fuzz PRIVATE fde_simd fde_core fde_io)
 
 if(ENABLE_PYTHON)
   add_test(NAME stage COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target stage)

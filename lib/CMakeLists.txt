@@ -6,16 +6,10 @@ add_library(fde_core OBJECT
   fft/layout.cc
   fft/low_toggle.cc
   fft/order.cc
-  fft/passes.cc
   fft/pipeline_model.cc
   fft/transform.cc
   filter/coefficients.cc
-  filter/kernels/direct_fir.cc
-  filter/kernels/pair_kernels.cc
   filter/kernels/pair_table.cc
-  filter/kernels/polyphase.cc
-  filter/kernels/quad_filter.cc
-  filter/kernels/rotator.cc
   filter/kernels/section.cc
   filter/methods/direct.cc
   filter/methods/partitioned.cc
@@ -34,10 +28,6 @@ add_library(fde_core OBJECT
   filter/stream/tuning_stream.cc
   support/worker_pool.cc
 )
-# Highway includes each of these again for every CPU.
-set_source_files_properties(fft/passes.cc filter/kernels/direct_fir.cc
-  filter/kernels/pair_kernels.cc filter/kernels/polyphase.cc filter/kernels/quad_filter.cc
-  filter/kernels/rotator.cc receiver/resampler.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(fde_core PUBLIC . ../include)
 target_compile_definitions(fde_core PUBLIC gnuradio_fde_EXPORTS)
 target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Threads::Threads
@@ -45,6 +35,23 @@ target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Thread
 
 # Nothing reads the exception flags or errno, and minding them keeps loops from vectorising.
 set(plain_arithmetic -fno-trapping-math -fno-math-errno)
+
+# Highway includes each of these again for every CPU, so they cannot be joined into one unit.
+add_library(fde_simd OBJECT
+  fft/passes.cc
+  filter/kernels/direct_fir.cc
+  filter/kernels/pair_kernels.cc
+  filter/kernels/polyphase.cc
+  filter/kernels/quad_filter.cc
+  filter/kernels/rotator.cc
+  receiver/resampler.cc
+)
+target_link_libraries(fde_simd PUBLIC fde_core)
+set_source_files_properties(receiver/resampler.cc PROPERTIES COMPILE_OPTIONS "${plain_arithmetic}")
+set_target_properties(fde_simd PROPERTIES UNITY_BUILD OFF)
+if(CMAKE_UNITY_BUILD AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_precompile_headers(fde_simd PRIVATE <immintrin.h> support/numbers.h support/errors.h)
+endif()
 
 add_library(fde_design OBJECT
   design/channel_inverse.cc
@@ -73,7 +80,6 @@ add_library(fde_receiver OBJECT
   receiver/carrier_search.cc
   receiver/clock_search.cc
   receiver/receiver_stream.cc
-  receiver/resampler.cc
   receiver/sample_queue.cc
   receiver/short_training.cc
   receiver/signal_follower.cc
@@ -144,7 +150,7 @@ target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital)
 add_library(gnuradio-fde SHARED)
 target_link_libraries(gnuradio-fde
   PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
-  PRIVATE "$<BUILD_INTERFACE:fde_core;fde_design;fde_receiver;fde_io;fde_blocks>")
+  PRIVATE "$<BUILD_INTERFACE:fde_simd;fde_core;fde_design;fde_receiver;fde_io;fde_blocks>")
 target_include_directories(gnuradio-fde PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -15,7 +15,7 @@ pybind11_add_module(fde_python NO_EXTRAS
 )
 target_link_libraries(fde_python PRIVATE gnuradio-fde)
 target_compile_definitions(fde_python PRIVATE FDE_VERSION="${PROJECT_VERSION}")
-target_compile_options(fde_python PRIVATE -O1) # glue: build time counts for more
+target_compile_options(fde_python PRIVATE -Og) # glue: build time counts for more
 
 set(package ${FDE_PYTHON_DIR}/gnuradio/fde)
 fde_install_linked(fde_python ${package} fde)

@@ -97,9 +97,11 @@ def explaining(function: Any, title: str) -> Callable[..., Any]:
         except TypeError as error:
             if "incompatible" not in str(error)[:100]:
                 raise
-        # The form that comes closest; of equals, the later and more general one.
-        found = min((faults(form, given, named) for form in forms_of(function)[::-1]),
-                    key=len, default=[])
+        # Overloads differ in their first argument, after self. Where the first form does not
+        # take that, the last and most general one was meant.
+        forms = forms_of(function) or [[]]
+        is_first = not faults(forms[0][:2], given[:2], {})
+        found = faults(forms[0 if is_first else -1], given, named)
         raise TypeError(f"{title}: " + (found[0] if found else "an argument has the wrong type "
                                         f"or is out of range; see help({title})"))
     return call

@@ -156,9 +156,10 @@ class Sigmf(RecordingCase):
         whole = {"a.sigmf-meta": self.META, "a.sigmf-data": bytes(4096)}
         for content, cause in [(tar({"a.sigmf-meta": self.META}), "0 SigMF data"),
                                (tar(whole)[:5000], "truncated"),
-                               (tar(whole | {"b.sigmf-data": FLOATS}), "2 SigMF data"),
+                               (tar(whole | {"b.sigmf-meta": self.META}), "2 SigMF meta"),
                                (tar({str(n): b"" for n in range(10001)}), "10000")]:
-            self.assert_refused(cause, read, self.file("x.sigmf", content))
+            with self.subTest(cause):
+                self.assert_refused(cause, read, self.file("x.sigmf", content))
 
     def test_times_and_counts_stay_true(self):
         """At 8 samples a second, input 0 comes at midnight and input 21 after a gap."""

@@ -231,12 +231,14 @@ class Calibration(Program):
         self.assertLess(self.figure(report, "error after"), -40)
 
     def test_estimate_says_why_it_left_a_recording_alone(self):
-        bpsk = np.repeat(np.sign(self.x.real[:20000]), 8) + 0.01 * noise(160000, 2)
+        bpsk = np.repeat(np.sign(self.x.real[:20000]), 8) + 0.2 * noise(160000, 2)
         for x, why in (self.x, "no imbalance"), (bpsk, "own mirror"):
             np.complex64(x).tofile(self.folder / "in.cf32")
             said = self.run_program("estimate in.cf32 -o e.json").stderr.decode()
             self.assertRegex(said, "leave the recording alone.*" + why)
             self.assertFalse(self.load("e.json").conjugate.any())
+        np.complex64(bpsk.real).tofile(self.folder / "in.cf32")
+        self.assert_fails("estimate in.cf32 -o f.json", "nothing to estimate.*own mirror")
 
     def test_a_real_recording_loses_its_mirror(self):
         path = data_file("urh_pwm.cs8")

@@ -60,7 +60,8 @@ class StandIns(Case):
     def test_setters(self):
         for name in FFT_FILTERS + XLATING:
             def prepare(block):
-                block.set_taps(values(name[-1], 90, 1))
+                # With another length, the stock xlating filter would skip samples.
+                block.set_taps(values(name[-1], 7 if name in XLATING else 90, 1))
                 if name in XLATING:
                     block.set_center_freq(-3e3)
                     self.assertEqual(block.center_freq(), -3e3)
