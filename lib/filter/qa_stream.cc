@@ -14,6 +14,7 @@ class qa_stream : public CppUnit::TestFixture
     CPPUNIT_TEST(is_exact_for_random_settings_and_calls);
     CPPUNIT_TEST(threads_share_long_calls);
     CPPUNIT_TEST(a_long_history_is_given_back);
+    CPPUNIT_TEST(real_taps_decimate_exactly);
     CPPUNIT_TEST(five_taps_decimate_by_32);
     CPPUNIT_TEST(the_longest_filter_works);
     CPPUNIT_TEST(works_in_place_and_at_any_alignment);
@@ -129,6 +130,19 @@ class qa_stream : public CppUnit::TestFixture
         }
         expect_close(slice(ten(x), 1000, 3000), slice(y, 1000, 3000), "after the change");
         CPPUNIT_ASSERT(in_use() - before <= (during - before) / 20);
+    }
+
+    void real_taps_decimate_exactly()
+    {
+        for (const size_t factor : { 2, 3, 8, 50 }) {
+            for (const size_t an_output : { 1, 4, 10, 16, 33, 45 }) {
+                vector_f taps =
+                    d_random.noise(an_output * factor + d_random.between(0, 1));
+                for (gr_complex& tap : taps)
+                    tap.imag(0);
+                expect_exact({ { 1 }, { 1 }, taps }, { 0, factor }, 20001);
+            }
+        }
     }
 
     void five_taps_decimate_by_32() { expect_exact(random_rails(5), { 0, 32 }, 10001); }

@@ -103,49 +103,95 @@ void spaced(
     one_by_one<Real>(fir, x, count, step, out);
 }
 
-// With the samples in rows of one step, neighbouring outputs use the same vectors of
-// samples with other rows of taps. So eight outputs need less than one load for two
-// products.
+// Adds taps_of(r) times row n + r of the samples to sum n. Neighbouring sums use the same
+// samples with other taps, so there is less than one load for two products.
+template <size_t Rows, size_t Sums, class Taps>
+HWY_INLINE void add_rows(const float* x, size_t pitch, vec<L> (&sums)[Sums], Taps taps_of)
+{
+    FDE_UNROLL
+    for (size_t i = 0; i < Sums + Rows - 1; ++i) {
+        vec<L> samples = hn::LoadU(tag<L>(), x + i * pitch);
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+        asm("" : "+v"(samples.raw)); // or it would be loaded anew for each product
+#endif
+        FDE_UNROLL
+        for (size_t r = 0; r < Rows; ++r)
+            if (const size_t n = i - r; n < Sums)
+                sums[n] = hn::MulAdd(taps_of(r), samples, sums[n]);
+    }
+}
+
+// For a step of 2, every 128 bits hold an output: its sums over the even and the
+// odd taps. So no lane is idle, however few the taps.
+void real_halving(const direct_fir::table& fir, const float* x, size_t count, float* out)
+{
+#if HWY_TARGET != HWY_SCALAR
+    const tag<L> d;
+    const hn::Repartition<uint64_t, tag<L>> samples;
+    constexpr size_t vectors = 8, outputs = vectors * L / 4;
+    const size_t length = 2 * fir.length, first = (fir.length - fir.taps) / 2 * 4;
+    for (; count >= outputs; count -= outputs, x += 4 * outputs, out += 2 * outputs) {
+        vec<L> sums[vectors];
+        FDE_UNROLL
+        for (size_t i = 0; i < vectors; ++i)
+            sums[i] = hn::Zero(d);
+        const float* oldest = x + 2 - length;
+        size_t k = first;
+        for (; k + 4 * L <= length; k += 4 * L)
+            for (size_t at = k; at < k + L; at += 4)
+                add_rows<4>(oldest + at, L, sums, [&](size_t r) {
+                    return hn::LoadDup128(d, &fir.to_i[at + r * L]);
+                });
+        for (; k < length; k += 4)
+            add_rows<1>(oldest + k, L, sums,
+                        [&](size_t) { return hn::LoadDup128(d, &fir.to_i[k]); });
+        FDE_UNROLL
+        for (size_t i = 0; i < vectors; i += 2) {
+            const auto low = hn::BitCast(samples, sums[i]),
+                       high = hn::BitCast(samples, sums[i + 1]);
+            hn::StoreU(hn::Add(hn::BitCast(d, hn::ConcatEven(samples, high, low)),
+                               hn::BitCast(d, hn::ConcatOdd(samples, high, low))),
+                       d, out + i * L / 2);
+        }
+    }
+#endif
+    spaced<true>(fir, x, count, 2, out);
+}
+
+// Eight outputs at a time, with the samples and the taps in rows of one step.
 void real_spaced(
     const direct_fir::table& fir, const float* x, size_t count, size_t step, float* out)
 {
+    if (step == 2 && fir.taps <= direct_fir::halving_taps)
+        return real_halving(fir, x, count, out);
 #if HWY_TARGET != HWY_SCALAR
     const tag<L> d;
     constexpr size_t outputs = 8, rows = direct_fir::rows_at_once;
     const size_t pitch = 2 * step;
     for (; count >= outputs && step == fir.step;
          count -= outputs, x += outputs * pitch, out += 2 * outputs) {
-        vec<L> sums[2 * outputs / L][L / 2];
+        vec<L> sums[outputs];
         FDE_UNROLL
         for (size_t n = 0; n < outputs; ++n)
-            sums[n / (L / 2)][n % (L / 2)] = hn::Zero(d);
+            sums[n] = hn::Zero(d);
         const float* taps = fir.by_rows.data();
         for (size_t v = 0; v < fir.vectors; ++v) {
             const float* oldest = x + 2 - (fir.rows - 1) * pitch - (fir.vectors - v) * L;
             for (size_t row = 0; row < fir.rows;
                  row += rows, taps += rows * L, oldest += rows * pitch) {
                 __builtin_prefetch(x + (outputs + row % outputs) * pitch + v * L);
-                FDE_UNROLL
-                for (size_t i = 0; i < outputs + rows - 1; ++i) {
-                    vec<L> samples = hn::LoadU(d, oldest + i * pitch);
-#if HWY_ARCH_X86
-                    asm(""
-                        : "+v"(
-                            samples.raw)); // or it would be loaded anew for each product
-#endif
-                    FDE_UNROLL
-                    for (size_t r = 0; r < rows; ++r) {
-                        if (const size_t n = i - r; n < outputs) {
-                            vec<L>& sum = sums[n / (L / 2)][n % (L / 2)];
-                            sum = hn::MulAdd(hn::Load(d, taps + r * L), samples, sum);
-                        }
-                    }
-                }
+                add_rows<rows>(oldest, pitch, sums,
+                               [&](size_t r) { return hn::Load(d, taps + r * L); });
             }
         }
         FDE_UNROLL
-        for (size_t i = 0; i < 2 * outputs / L; ++i)
-            hn::StoreU(sum_pairs<L>(sums[i]), d, out + i * L);
+        for (size_t i = 0; i < 2 * outputs / L; ++i) {
+            vec<L> part[L / 2];
+            FDE_UNROLL
+            for (size_t n = 0; n < L / 2; ++n)
+                part[n] = sums[i * L / 2 + n];
+            hn::StoreU(sum_pairs<L>(part), d, out + i * L);
+        }
     }
 #endif
     spaced<true>(fir, x, count, step, out);

@@ -19,6 +19,9 @@ public:
     //! Up to this many taps, neighbouring outputs are computed side by side.
     static constexpr size_t short_taps = 64;
 
+    //! Up to so many real taps have a kernel of their own for a step of 2.
+    static constexpr size_t halving_taps = 256;
+
     //! Two floats a tap, oldest first, after some zeros.
     struct table {
         size_t taps;

@@ -74,6 +74,9 @@ public:
         const bool is_real = d_work.kind == tap_kind::real;
         if (neighbours && outputs >= d_widest && taps <= direct_fir::short_taps)
             return (5.5 + (is_real ? 3 : 4.4) * real(taps)) / width;
+        if (is_real && !neighbours && d_work.decimation == 2 && outputs >= 2 * d_widest &&
+            taps <= direct_fir::halving_taps && d_widest > 1)
+            return (12 + 0.8 * real(taps)) / width;
         const size_t by_rows =
             direct_fir::vectors_by_rows(taps, d_work.decimation, d_widest);
         if (is_real && !neighbours && outputs >= 8 && by_rows > 0)
