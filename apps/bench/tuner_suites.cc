@@ -106,10 +106,10 @@ trial flowgraph_efficiency(const std::vector<maker>& makers, size_t count)
                 graph->connect(blocks::null_source::make(size), 0, head, 0);
             }
             graph->connect(head, 0, b, 0);
-            const auto sink =
-                blocks::null_sink::make(b->output_signature()->sizeof_stream_item(0));
+            // Each channel goes on to a block of its own, as in a receiver.
+            const size_t out_size = b->output_signature()->sizeof_stream_item(0);
             for (int port = 0; port < b->output_signature()->min_streams(); ++port)
-                graph->connect(b, port, sink, port);
+                graph->connect(b, port, blocks::null_sink::make(out_size), 0);
         }
         return static_cast<double>(count) / cpu_seconds([&] { graph->run(); }) / 1e6;
     };

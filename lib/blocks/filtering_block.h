@@ -98,9 +98,14 @@ protected:
         : d_filter(taps, for_scheduler(options, stock_call))
     {
         this->set_relative_rate(1, options.decimation);
-        const size_t items =
-            2 * std::min<size_t>(options.block_size > 0 ? options.block_size : stock_call,
-                                 1 << 20);
+        // Longer calls wake the blocks downstream less often. Behind a decimation most of
+        // the queue is in the output's buffer, so they add at most an eighth to it.
+        const size_t affordable =
+            usual_call * std::min<size_t>(1 + options.decimation / 8, 8);
+        const size_t items = 2 * std::min<size_t>(options.block_size > 0
+                                                      ? options.block_size
+                                                      : std::max(stock_call, affordable),
+                                                  1 << 20);
         if (items > 2 * usual_call)
             this->want_buffers(items, items / options.decimation > 2 * usual_call
                                           ? items / options.decimation

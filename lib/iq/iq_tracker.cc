@@ -3,7 +3,7 @@
 
 namespace gr::fde::detail {
 
-constexpr size_t first_wait = 8192;
+constexpr size_t first_wait = 8192, first_frames = 128;
 constexpr double by_chance = 10; // variances
 
 iq_tracker::iq_tracker(int ntaps, double time_constant)
@@ -39,7 +39,11 @@ std::optional<coefficients> iq_tracker::observe(const gr_complex* x, size_t n)
     d_wait = std::min(2 * d_wait, d_longest_wait);
     const bool knows_more = sums.frames > 1.2 * d_fewest_frames;
     d_fewest_frames = knows_more ? sums.frames : std::min(d_fewest_frames, sums.frames);
-    update(d_fit.evidence(sums, d_present), knows_more);
+    const image_evidence evidence = d_fit.evidence(sums, d_present);
+    // While the first samples still count, the new fit has all the evidence of the last.
+    if (sums.all_frames <= first_frames && sums.frames > 0.4 * real(sums.all_frames))
+        d_present = d_fit.terms_of(d_start);
+    update(evidence, knows_more);
     return d_fit.with_terms(d_present);
 }
 

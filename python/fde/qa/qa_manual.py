@@ -2,14 +2,17 @@
 """Runs the manual's snippets and the Python examples."""
 
 import ast
+import pathlib
 import re
+import shutil
 import subprocess
 import sys
 
 import numpy as np
 from gnuradio import fde
-from support import ROOT, Case, imbalanced, noise
+from support import ROOT, Case
 
+NUMBER = r"-?\d[\d.]*"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -27,29 +30,64 @@ class Manual(Case):
         self.assertEqual(done.returncode, 0, done.stderr)
         return done.stdout
 
+    def practise(self):
+        """Goes where the walk-throughs lead."""
+        self.call(ROOT / "examples" / "make_recordings.py", "practice")
+        (self.folder / "examples").symlink_to(ROOT / "examples")
+        self.folder /= "practice"
+
     def test_python_snippets(self):
+        self.practise()
         programs = ["".join(snippets(page, "python")) for page in PAGES]
         self.assertGreater(len(list(filter(None, programs))), 4)
         for program in filter(None, programs):
             self.call(sys.executable, "-c", program)
+        self.assertEqual((self.folder / "cheaper.png").read_bytes()[1:4], b"PNG")
 
     def test_shell_snippets(self):
-        x = imbalanced(80 * np.exp(0.7j * np.arange(50000)) + 2 * noise(50000, 1), 1, 5, 0)
-        np.int8(np.round(x.view(float))).tofile(self.folder / "capture.cs8")
+        self.practise()
         np.savetxt(self.folder / "lowpass.txt", np.hanning(31) / 15)
         (self.folder / "cable.s2p").write_text("1 0 0 .9 0 .9 0 0 0\n3 0 0 .5 -40 .5 -40 0 0")
         for page in PAGES:
-            self.call("sh", "-ec", "".join(snippets(page, "sh")))
-        self.assertEqual((self.folder / "clean.cs16").stat().st_size, 4 * len(x))
+            script = "".join(snippets(page, "sh"))
+            said = self.call("sh", "-ec", "cd ..\n" * ("cd practice" in script) + script)
+            for shown in snippets(page, "text") * ("cd practice" in script):
+                self.assertEqual(re.sub(NUMBER, "#", said), re.sub(NUMBER, "#", shown))
+                np.testing.assert_allclose(*(np.double(re.findall(NUMBER, text))
+                                             for text in (said, shown)), rtol=0.05)
+        self.assertEqual((self.folder / "clean.cs16").stat().st_size, 4 << 20)
+        for name in "mirror.png", "symbols.png":
+            self.assertEqual((self.folder / name).read_bytes()[1:4], b"PNG")
 
-    def test_the_coefficient_file(self):
-        (text,) = snippets(ROOT / "docs" / "command-line.md", "json")
+    def test_man_pages_and_completion_have_every_option(self):
+        share = pathlib.Path(shutil.which("gr_fde")).parents[1] / "share"
+        for command in ["gr_fde apply", "gr_fde receive", "gr_fde design inverse", "gr_fde_plot",
+                        "gr_fde_bench"]:
+            words = command.split()
+            options = set(re.findall(r"^  (?:-\w\b.*?)?(--[\w-]+)", self.call(*words, "--help"), re.M))
+            page = (share / "man" / "man1" / f"{words[0]}.1").read_text().replace("\\-", "-")
+            self.assertGreater(len(options), 5)
+            self.assertLessEqual(options, set(re.findall(r"(--[\w-]+)\\fR", page)))
+            self.assertEqual(self.completed(share, *words, "--"), options)
+        self.assertEqual(self.completed(share, "gr_fde", "de"), {"design"})
+        self.assertEqual(self.completed(share, "gr_fde", "design", "i"), {"iq", "inverse"})
+        self.assertEqual(self.completed(share, "gr_fde", "apply", ""), set())  # so, file names
+
+    def completed(self, share, *words):
+        script = ('source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); "_$1"; '
+                  'echo "${COMPREPLY[@]}"')
+        return set(self.call("bash", "-c", script,
+                             share / "bash-completion" / "completions" / words[0], *words).split())
+
+def test_the_coefficient_file(self):
+        (text,) = snippets(ROOT / "docs" / "files.md", "json")
         (self.folder / "c.json").write_text(text)
         self.assertEqual(fde.coefficients.load(self.folder / "c.json").note, "bench radio")
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
+            for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+                target = target or page.name
                 self.assertTrue((page.parent / target).exists(), target)
                 if heading:
                     self.assertIn(f"# {heading.replace('-', ' ')}\n",

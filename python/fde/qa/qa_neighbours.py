@@ -59,6 +59,11 @@ class Buffers(Case):
                      else filter.fft_filter_ccc(decimation, TAPS))
             self.assertLess(queued(make())[0], 1.25 * queued(stock)[0], name)
 
+    def test_nor_with_a_high_decimation(self):
+        for factor in 8, 50:
+            self.assertLess(queued(fde.tuner(TAPS, factor, [0], 1))[0],
+                            1.15 * queued(filter.freq_xlating_fir_filter_ccc(factor, TAPS, 0, 1))[0])
+
     def test_nor_with_a_long_filter(self):
         for taps in noise(5000, 1), noise(16384, 1), noise(32000, 1):
             self.assertLess(queued(fde.equalizer(h=taps))[0],

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Blind IQ correction never takes a signal further from the truth, beyond -45 dB.
 
-FDE_IQ_SEEDS=0:3000 runs more scenes than the usual few.
+FDE_IQ_SEEDS=0:4000 runs more scenes than the usual few. About one in 270 of those still
+fails: see "What it cannot see" in the manual.
 """
 
 import os
@@ -41,7 +42,7 @@ class NoHarm(Case):
             gains += [before - max(after)] * int(before > -45)
         print(f"worst {max(harms)}; median gain where there is an image {np.median(gains):.1f} dB")
         self.assertEqual([harm for harm in harms if harm[0] > -45], [])
-        self.assertGreater(np.median(gains), 6)  # doing nothing is harmless too
+        self.assertGreater(np.percentile(gains, 75), 15)  # doing nothing is harmless too
 
     def test_a_correction_outlasts_its_evidence(self):
         rng = np.random.default_rng(1)

@@ -1,0 +1,74 @@
+#!/usr/bin/env python3
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Makes the recordings that the manual's walk-throughs use."""
+
+import argparse
+import pathlib
+import wave
+from typing import Any
+
+import numpy as np
+from gnuradio import fde
+from gnuradio.filter import firdes
+from numpy.typing import NDArray
+
+Samples = NDArray[Any]
+
+RATE = 2.4e6
+
+
+def noise(count: int, level: float, seed: int) -> Samples:
+    return np.random.default_rng(seed).normal(0, level / 2**0.5, 2 * count).view(complex)
+
+
+def stations(count: int, places: list[tuple[float, float, float]]) -> Samples:
+    """Bands of noise, each given by its centre and width in Hz and its level."""
+    f = np.fft.fftfreq(count, 1 / RATE)
+    shape = np.zeros(count)
+    for centre, width, level in places:
+        near = abs(f - centre) < width
+        shape[near] += level * 2**-(2 * (f[near] - centre) / width)**8
+    return np.fft.ifft(noise(count, count**0.5, 1) * shape)
+
+
+def poor_radio(path: pathlib.Path) -> None:
+    """Three stations through an 8-bit radio whose I and Q do not match."""
+    x = stations(1 << 20, [(-700e3, 150e3, 120), (250e3, 200e3, 70), (950e3, 60e3, 100)])
+    radio = fde.engine(fde.iq_impairment(gain_db=0.8, phase_deg=4, skew=0.05))
+    y = radio.process(x + noise(len(x), 1, 2)).view(np.float32)
+    y.round().clip(-128, 127).astype(np.int8).tofile(path)
+
+
+def busy_band(path: pathlib.Path) -> None:
+    """Sixteen narrow stations, 100 kHz apart."""
+    x = stations(1 << 22, [(100e3 * k - 750e3, 20e3, 0.2 + k % 5 / 5) for k in range(16)])
+    (x + noise(len(x), 0.01, 2)).astype(np.complex64).tofile(path)
+
+
+def satellite_pass(path: pathlib.Path) -> None:
+    """QPSK at 2400 baud, as a receiver's audio: drifting, with an echo and a fast clock."""
+    symbols = 1j**np.random.default_rng(3).integers(4, size=24000)
+    pulse = firdes.root_raised_cosine(20, 20, 1, 0.35, 321)
+    x = np.convolve(np.kron(symbols, np.arange(20) == 0), pulse, "same")
+    x += 0.25j * np.roll(x, 25)
+    x = np.interp(np.arange(0, len(x) - 1, 1.0015), np.arange(len(x)), x)
+    carrier = np.cumsum(np.linspace(6100, 5900, len(x))) / 48000
+    audio = (x * np.exp(2j * np.pi * carrier) + noise(len(x), 0.6, 2)).real
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, 48000, 0, "NONE", ""))
+        file.writeframes((6000 * audio).astype("<i2").tobytes())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=pathlib.Path)
+    folder = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, make in [("capture.cs8", poor_radio), ("band.cf32", busy_band),
+                       ("pass.wav", satellite_pass)]:
+        if not (folder / name).exists():  # it may be your own
+            make(folder / name)
+
+
+if __name__ == "__main__":
+    main()
