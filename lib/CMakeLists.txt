@@ -47,7 +47,8 @@ add_library(fde_simd OBJECT
   receiver/resampler.cc
 )
 target_link_libraries(fde_simd PUBLIC fde_core)
-set_source_files_properties(receiver/resampler.cc PROPERTIES COMPILE_OPTIONS "${plain_arithmetic}")
+set_source_files_properties(receiver/resampler.cc PROPERTIES
+  COMPILE_OPTIONS "${plain_arithmetic}" SKIP_PRECOMPILE_HEADERS ON)
 set_target_properties(fde_simd PROPERTIES UNITY_BUILD OFF)
 if(CMAKE_UNITY_BUILD AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_precompile_headers(fde_simd PRIVATE <immintrin.h> support/numbers.h support/errors.h)

@@ -175,11 +175,14 @@ void real_spaced(
         for (size_t n = 0; n < outputs; ++n)
             sums[n] = hn::Zero(d);
         const float* taps = fir.by_rows.data();
+        const float* ahead = x + outputs * pitch; // the CPU does not foresee such strides
         for (size_t v = 0; v < fir.vectors; ++v) {
             const float* oldest = x + 2 - (fir.rows - 1) * pitch - (fir.vectors - v) * L;
             for (size_t row = 0; row < fir.rows;
                  row += rows, taps += rows * L, oldest += rows * pitch) {
-                __builtin_prefetch(x + (outputs + row % outputs) * pitch + v * L);
+                FDE_UNROLL
+                for (size_t line = 0; line < L / 4; ++line, ahead += 16)
+                    __builtin_prefetch(ahead);
                 add_rows<rows>(oldest, pitch, sums,
                                [&](size_t r) { return hn::Load(d, taps + r * L); });
             }
