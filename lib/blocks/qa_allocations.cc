@@ -29,7 +29,10 @@ void* calloc(size_t count, size_t size) noexcept
 {
     return ++allocations, __libc_calloc(count, size);
 }
-void* realloc(void* old, size_t size) noexcept { return ++allocations, __libc_realloc(old, size); }
+void* realloc(void* old, size_t size) noexcept
+{
+    return ++allocations, __libc_realloc(old, size);
+}
 void* aligned_alloc(size_t step, size_t size) noexcept
 {
     return ++allocations, __libc_memalign(step, size);

@@ -84,7 +84,7 @@ struct checking_sink : sync_block {
         const float way = (tap.real() - old) / (next - old);
         const bool may_change = heard < asked;
         faults += !(std::abs(tap.imag()) < 1e-4f && way > faded - 1e-4f &&
-                    way < (may_change ? 1 : 0) + 1e-4f);
+                    way < (may_change ? 1.0f : 0.0f) + 1e-4f);
         faded = way;
         if (way > 1 - 1e-4f) {
             faded = 0;

@@ -43,7 +43,7 @@ void clock_search::multiply_edges(const gr_complex* x, size_t frames)
         for (size_t pair = 0; pair < pairs; ++pair) {
             const auto k = static_cast<ptrdiff_t>(first_bin + pair);
             const gr_complex product =
-                times(d_frame[k], std::conj(d_frame[k + frame / 2]));
+                times(d_frame[k], std::conj(d_frame[k + ptrdiff_t{ frame / 2 }]));
             d_products[pair][m / pooled] += product;
             d_chance[pair] += std::norm(product) + leakage * leakage;
             d_power[pair] += std::sqrt(std::norm(product));

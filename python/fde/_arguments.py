@@ -66,7 +66,7 @@ def wanted_instead(value: Any, kind: str) -> Optional[str]:
 
 
 def described(value: Any) -> str:
-    if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1):
+    if isinstance(value, (list, tuple)) or isinstance(value, np.ndarray) and value.ndim:
         return f"this {type(value).__name__} of {len(value)} items"
     return reprlib.repr(value)
 

@@ -43,7 +43,7 @@ class Branch:
 
     def phase(self) -> NDArray[Any]:
         response = self.in_band()
-        turns = np.fft.fftfreq(len(response)) * self.delay
+        turns = np.fft.fftfreq(len(response), 1.0) * self.delay
         return np.asarray(np.angle(response * np.exp(2j * np.pi * turns), deg=True))
 
 
@@ -73,7 +73,7 @@ def spectra(name: str, reader: fde.recording_reader,
 
 
 def along_frequency(axes: Any, label: str, values: NDArray[Any], rate: Optional[float]) -> None:
-    frequencies = np.fft.fftshift(np.fft.fftfreq(len(values))) * (rate or 1)
+    frequencies = np.fft.fftshift(np.fft.fftfreq(len(values), 1 / (rate or 1)))
     axes.plot(frequencies, np.fft.fftshift(values), label=label, linewidth=1)
     axes.set(xlabel="Hz" if rate else "frequency / sample rate",
              xlim=(frequencies[0], -frequencies[0]))

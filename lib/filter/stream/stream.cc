@@ -29,7 +29,8 @@ stream::change stream::prepare(const coefficients& c)
     const size_t room = std::clamp<size_t>(filter->reach(), 2048, 65536);
     history samples(std::max(kept, filter->priming_reach()),
                     round_up(room, filter->hop()));
-    return { c, std::move(filter), std::move(samples), kept, aligned<gr_complex>(d_workers ? 1 << 19 : 0) };
+    return { c, std::move(filter), std::move(samples), kept,
+             aligned<gr_complex>(d_workers ? 1 << 19 : 0) };
 }
 
 void stream::post(const coefficients& c)
@@ -133,10 +134,11 @@ size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
     const flush_denormals guard;
     size_t written = 0;
     const auto feed = [&](const gr_complex* from, size_t length, bool overwritten) {
-        d_history.feed(from, length, d_filters.reach(), d_filters.current(), overwritten, [&](const gr_complex* x, size_t count) {
-            d_filters.run(x, count, d_skip, out + written);
-            written += pass(count);
-        });
+        d_history.feed(from, length, d_filters.reach(), d_filters.current(), overwritten,
+                       [&](const gr_complex* x, size_t count) {
+                           d_filters.run(x, count, d_skip, out + written);
+                           written += pass(count);
+                       });
     };
     if (in != out || d_copy.size() == 0 || n < d_copy.size() / 4) {
         feed(in, n, in == out);

@@ -56,7 +56,8 @@ private:
         method_ptr filter;
         history samples;
         size_t kept; //!< how much of that a later filter can count on
-        aligned<gr_complex> copy; //!< of a long call that is filtered in place, for the threads
+        aligned<gr_complex>
+            copy; //!< of a long call that is filtered in place, for the threads
     };
 
     change prepare(const coefficients& c);

@@ -134,8 +134,8 @@ bool follow_names(const line_reader& lines, const heading& line, table_layout& l
                    !number_parser().real(name);
         });
     // A sentence has as many words as there are columns by mere chance.
-    const bool is_a_list =
-        names.size() > 1 && !line.is_comment && !by_spaces && (by_tabs || layout.separator != ' ');
+    const bool is_a_list = names.size() > 1 && !line.is_comment && !by_spaces &&
+                           (by_tabs || layout.separator != ' ');
     const bool starts_otherwise = named[0] != column::other && named[0] != column::real &&
                                   (names.size() > 1 || named[0] != column::index);
     if (const auto columns = complex_columns(named)) {

@@ -93,7 +93,8 @@ bool is_title(std::string_view content)
                   { "nan", "inf", "n/a", "na", "null" }))
         return false;
     if (!is_letter(content[0]) &&
-        lower_case(trimmed(first, " +-")).find_first_not_of("0123456789abcdefxul") == first.npos)
+        lower_case(trimmed(first, " +-")).find_first_not_of("0123456789abcdefxul") ==
+            first.npos)
         return false; // hexadecimal
     if (!has_digit(first))
         return !words.empty() || !has_digit(content);

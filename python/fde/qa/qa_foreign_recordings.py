@@ -177,7 +177,8 @@ class Sigmf(RecordingCase):
                 count = y[capture["core:sample_start"] + later] + gap - later * step
                 time = np.datetime64(capture["core:datetime"][:-1]) - np.datetime64("2024-03-01")
                 self.assertEqual(time / np.timedelta64(125, "ms"), count)
-                self.assertAlmostEqual(capture["core:global_index"], (100 + count) / step, delta=0.75)
+                self.assertAlmostEqual(capture["core:global_index"], (100 + count) / step,
+                                       delta=0.75)
 
     def test_a_rate_that_wav_cannot_hold(self):
         path = self.sigmf(FLOATS, datatype="cf32_le", sample_rate=1000)

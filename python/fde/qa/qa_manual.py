@@ -64,7 +64,8 @@ class Manual(Case):
         for command in ["gr_fde apply", "gr_fde receive", "gr_fde design inverse", "gr_fde_plot",
                         "gr_fde_bench"]:
             words = command.split()
-            options = set(re.findall(r"^  (?:-\w\b.*?)?(--[\w-]+)", self.call(*words, "--help"), re.M))
+            said = self.call(*words, "--help")
+            options = set(re.findall(r"^  (?:-\w\b.*?)?(--[\w-]+)", said, re.M))
             page = (share / "man" / "man1" / f"{words[0]}.1").read_text().replace("\\-", "-")
             self.assertGreater(len(options), 5)
             self.assertLessEqual(options, set(re.findall(r"(--[\w-]+)\\fR", page)))
@@ -79,7 +80,7 @@ class Manual(Case):
         return set(self.call("bash", "-c", script,
                              share / "bash-completion" / "completions" / words[0], *words).split())
 
-def test_the_coefficient_file(self):
+    def test_the_coefficient_file(self):
         (text,) = snippets(ROOT / "docs" / "files.md", "json")
         (self.folder / "c.json").write_text(text)
         self.assertEqual(fde.coefficients.load(self.folder / "c.json").note, "bench radio")

@@ -61,8 +61,8 @@ class Buffers(Case):
 
     def test_nor_with_a_high_decimation(self):
         for factor in 8, 50:
-            self.assertLess(queued(fde.tuner(TAPS, factor, [0], 1))[0],
-                            1.15 * queued(filter.freq_xlating_fir_filter_ccc(factor, TAPS, 0, 1))[0])
+            stock = filter.freq_xlating_fir_filter_ccc(factor, TAPS, 0, 1)
+            self.assertLess(queued(fde.tuner(TAPS, factor, [0], 1))[0], 1.15 * queued(stock)[0])
 
     def test_nor_with_a_long_filter(self):
         for taps in noise(5000, 1), noise(16384, 1), noise(32000, 1):
@@ -83,7 +83,8 @@ class Buffers(Case):
         for settings in {}, {"block_size": 32768}, {"length_tag": "n"}:
             graph, block = gr.top_block(), fde.equalizer(h=[2], **settings)
             block.set_min_output_buffer(90000)
-            packer, store = pdu.tagged_stream_to_pdu(gr.types.complex_t, "n"), blocks.message_debug()
+            packer = pdu.tagged_stream_to_pdu(gr.types.complex_t, "n")
+            store = blocks.message_debug()
             graph.connect(blocks.vector_source_c(x.tolist(), tags=[tag(0, "n", 80000),
                                                                    tag(80000, "n", 80000)]),
                           block, packer)

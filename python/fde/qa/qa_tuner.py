@@ -13,7 +13,8 @@ LOW_PASS = firdes.low_pass(1, RATE, 16e3, 7e3)
 def tuned(x, taps, decimation, frequency):
     """`frequency` is one number, or one for each sample."""
     turns = np.cumsum(np.broadcast_to(frequency, len(x)).astype(np.longdouble) / RATE) % 1
-    return convolve(x * np.exp(-2j * np.pi * np.r_[0, turns[:-1]].astype(float)), taps)[::decimation]
+    shift = np.exp(-2j * np.pi * np.r_[0, turns[:-1]].astype(float))
+    return convolve(x * shift, taps)[::decimation]
 
 
 def run(block, x, channels, tags=(), most_items=10**8):
@@ -94,7 +95,8 @@ class Tuner(Case):
 
     def test_the_front_removes_an_image_before_the_shift(self):
         x = through(fde.iq_impairment(1, 5, 0.1), np.exp(2j * np.pi * 0.2 * np.arange(20000)))
-        for front, low, high in (fde.coefficients(), -30, 0), (fde.iq_correction(1, 5, 0.1), -200, -65):
+        for front, low, high in [(fde.coefficients(), -30, 0),
+                                 (fde.iq_correction(1, 5, 0.1), -200, -65)]:
             (image,) = run(fde.tuner(LOW_PASS, 50, [-0.2 * RATE], RATE, front), x, 1)
             self.assertTrue(low < db(np.mean(np.abs(image.data()[50:])**2)) < high)
 
