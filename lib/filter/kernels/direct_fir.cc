@@ -111,7 +111,7 @@ HWY_INLINE void add_rows(const float* x, size_t pitch, vec<L> (&sums)[Sums], Tap
     FDE_UNROLL
     for (size_t i = 0; i < Sums + Rows - 1; ++i) {
         vec<L> samples = hn::LoadU(tag<L>(), x + i * pitch);
-#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && !defined(__clang__)
         asm("" : "+v"(samples.raw)); // or it would be loaded anew for each product
 #endif
         FDE_UNROLL
