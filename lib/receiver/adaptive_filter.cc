@@ -72,7 +72,7 @@ std::optional<solution> adaptive_filter::solve(const gr_complex* centre,
         return std::nullopt;
     const vector_d symbols(d_options.training.data(), d_options.training.data() + count);
     const vector_d x(centre - ntaps, centre + (count - 1) * sps + ntaps);
-    const training_run run{ &x[ntaps], symbols, sps };
+    const training_run run{ x.data() + ntaps, symbols, sps };
     if (count >= ntaps)
         return solve_training(run, ntaps, d_options.feedback_taps, d_trains_conjugate);
 

@@ -21,7 +21,7 @@ size_t sample_queue::push(const gr_complex* x, size_t n)
         d_start = needed;
     }
     n = std::min(n, room());
-    gr_complex* free = &d_samples[d_end - d_start];
+    gr_complex* free = d_samples.data() + (d_end - d_start);
     // Past this limit a value's power would overflow in the sums.
     std::transform(floats(x), floats(x + n), floats(free),
                    [](float value) { return std::abs(value) < 1e12f ? value : 0; });

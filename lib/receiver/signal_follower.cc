@@ -97,7 +97,7 @@ void signal_follower::fill(const gr_complex* x)
     const size_t count = wanted() - d_filled;
     if (count == 0)
         return;
-    gr_complex* fresh = &d_samples[d_filled];
+    gr_complex* fresh = d_samples.data() + d_filled;
     d_reader.read(x, d_head, d_spacing / 2, static_cast<float>(d_gain), count, fresh);
     d_head += real(count) * d_spacing / 2;
     d_filled += count;
@@ -115,7 +115,8 @@ void signal_follower::fill(const gr_complex* x)
 void signal_follower::equalize(const gr_complex* x, size_t count, gr_complex* out)
 {
     fill(x);
-    d_core.equalize(&d_samples[first_centre + 2 * d_core.tracker.done()], count, out);
+    d_core.equalize(d_samples.data() + (first_centre + 2 * d_core.tracker.done()), count,
+                    out);
     if (d_core.left_in_block() > 0)
         return;
     finish_block();
@@ -138,7 +139,7 @@ void signal_follower::finish_block()
         shift = recentre();
     }
     const size_t used = 2 * symbols + shift;
-    std::copy(&d_samples[used], &d_samples[d_filled], d_samples.begin());
+    std::copy(d_samples.data() + used, d_samples.data() + d_filled, d_samples.begin());
     d_filled -= used;
     d_core.tracker.start_block(false);
 

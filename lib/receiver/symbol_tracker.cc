@@ -95,7 +95,7 @@ void symbol_tracker::expect(const gr_complex* symbols, size_t count)
 void symbol_tracker::start_block(bool blind)
 {
     if (d_done > 0)
-        std::copy_n(&d_decisions[d_done], d_feedback.size(), d_decisions.begin());
+        std::copy_n(d_decisions.data() + d_done, d_feedback.size(), d_decisions.begin());
     if (blind)
         std::fill(d_feedback.begin(), d_feedback.end(), 0);
     d_blind = blind;

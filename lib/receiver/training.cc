@@ -39,7 +39,7 @@ public:
     bool usable() const { return d_usable; }
     size_t rows() const { return d_rows; }
     const fir_fit& fit() const { return d_fit; }
-    double total(size_t shift) const { return energy(&d_symbols[shift], d_rows); }
+    double total(size_t shift) const { return energy(d_symbols.data() + shift, d_rows); }
 
     solution solve(size_t shift, double frequency, size_t feedback_taps) const
     {
@@ -57,8 +57,9 @@ public:
         std::vector<double> times;
         for (size_t i = 0; i < pieces; ++i) {
             const size_t first = i * d_rows / pieces, end = (i + 1) * d_rows / pieces;
-            parts.push_back(d_fit.whitened(d_fit.correlate(
-                &d_x[first * d_sps], end - first, &d_symbols[shift + first])));
+            parts.push_back(
+                d_fit.whitened(d_fit.correlate(d_x.data() + (first * d_sps), end - first,
+                                               d_symbols.data() + (shift + first))));
             times.push_back(real(first + end) / 2);
         }
         const auto left_at = [&](double frequency) {
@@ -140,10 +141,10 @@ turn_to_training(const training_run& run, solution present, const slicer& points
     }
     // What was fed back into the first symbols is not known.
     const size_t first = std::min(present.feedback.size(), count / 2), n = count - first;
-    const complex_d match = inner(&y[first], &expected[first], n);
-    const double miss =
-        (energy(&y[first], n) + energy(&expected[first], n) - 2 * std::abs(match)) /
-        real(n);
+    const complex_d match = inner(y.data() + first, expected.data() + first, n);
+    const double miss = (energy(y.data() + first, n) +
+                         energy(expected.data() + first, n) - 2 * std::abs(match)) /
+                        real(n);
     if (!(miss < std::min(2.5 * present.error * points.power + 0.03 * points.spacing,
                           0.8 * points.power)))
         return std::nullopt;

@@ -93,7 +93,7 @@ void channel_set::run(const gr_complex* x,
                 d_channels[k]->own->run(x, n, skip, out[k]);
         }
         if (r.shared && kept > 0)
-            d_kernels[worker].run(x + skip, kept, &d_jobs[first], end - first);
+            d_kernels[worker].run(x + skip, kept, d_jobs.data() + first, end - first);
         for (size_t k = first; k < end; ++k) {
             const channel& c = *d_channels[k];
             c.turn.turn_back(out[k], kept, phases[k] + skip * c.step);
