@@ -65,6 +65,22 @@ class Tuner(Case):
         self.assert_retuned(second.data(), x, -3e5, 777e3, 20011)
         self.assertEqual((block.frequency(), block.frequency(1)), (1e5, 777e3))
 
+    def test_a_second_run_forgets_what_tags_did(self):
+        tags = [tag(900, "fde_tune", pmt.to_pmt({"freq": 7e5})),
+                tag(950, "fde_coefficients", pmt.to_pmt({"h": [2.0]}))]
+        chain = Chain(noise(2000, 1), fde.tuner([1, 1], 1, [1e5], RATE), tags=tags)
+        first = chain.run()
+        chain.stages[0].rewind()
+        chain.sink.reset()
+        self.assert_close(chain.run(), first)
+
+    def test_the_front_comes_by_message(self):
+        block = fde.tuner([1], 1, [0], RATE)
+        with LiveChain(block) as chain:
+            block.to_basic_block()._post(pmt.intern("coefficients"), pmt.to_pmt({"w": [3.0]}))
+            wait_until(lambda: chain.feed(np.full(1, 1 + 1j)) or chain.output()[-1] != 1 + 1j)
+        self.assert_close(chain.output()[-1], 1 + 3j)
+
     def test_a_setter_or_a_message_keeps_the_phase(self):
         x = noise(40000, 3)
         for message in [None, pmt.to_pmt({"freq": -5e4}),
