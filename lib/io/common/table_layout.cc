@@ -128,6 +128,8 @@ bool follow_names(const line_reader& lines, const heading& line, table_layout& l
     if (names.size() != layout.width)
         return false;
     const std::vector<column> named = columns_named(names);
+    if (by_spaces && std::count(named.begin(), named.end(), column::other) > 0)
+        return false; // a title, such as "Phase correction"
     const bool are_words =
         std::all_of(names.begin(), names.end(), [](std::string_view name) {
             return !contains(trimmed(name.substr(0, name.find_first_of("(["))), " ") &&

@@ -92,7 +92,7 @@ bool is_title(std::string_view content)
         is_one_of(lower_case(trimmed(first, " +-")),
                   { "nan", "inf", "n/a", "na", "null" }))
         return false;
-    if (!is_letter(content[0]) &&
+    if (!is_letter(content[0]) && has_digit(first) &&
         lower_case(trimmed(first, " +-")).find_first_not_of("0123456789abcdefxul") ==
             first.npos)
         return false; // hexadecimal

@@ -191,10 +191,12 @@ class OtherPrograms(Files):
             return "".join(pattern.format(n, z.real, z.imag) for n, z in enumerate(COMPLEX))
 
         for content in ["Q,I\n" + rows("{2},{1}\n"), "# imag real\n" + rows("{2} {1}\n"),
+                        "Phase correction\n" + rows("{1},{2}\n"), "# Q I\n" + rows("{2},{1}\n"),
+                        "re,im\n-,-\n" + rows("{1},{2}\n"),
                         ",0,1\n" + rows("{0},{1},{2}\n"), ",re,im\n" + rows("{0},{1},{2}\n")]:
             self.assert_taps(content, COMPLEX)
         self.assert_taps(",0\n0,5\n1,25\n2,3\n", [5, 25, 3])
-        for names in ["frequency,magnitude", "Mag (dB),Phase", "# freq gain"]:
+        for names in ["frequency,magnitude", "Mag (dB),Phase", "# freq mag"]:
             self.assert_rejected(f"{names}\n0.5,1.5\n0.7,2.5\n", "column")
         self.assert_taps("frequency,magnitude\n0.5,1.5\n0.7,2.5\n", [1.5, 2.5], columns="2")
 
