@@ -50,6 +50,10 @@ target_link_libraries(fde_simd PUBLIC fde_core)
 set_source_files_properties(receiver/resampler.cc PROPERTIES
   COMPILE_OPTIONS "${plain_arithmetic}" SKIP_PRECOMPILE_HEADERS ON)
 set_target_properties(fde_simd PROPERTIES UNITY_BUILD OFF)
+if(FDE_FUZZER) # with sanitizers, clang takes many minutes to optimise these butterflies
+  set_source_files_properties(fft/passes.cc PROPERTIES COMPILE_OPTIONS -O0
+    SKIP_PRECOMPILE_HEADERS ON)
+endif()
 if(CMAKE_UNITY_BUILD AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_precompile_headers(fde_simd PRIVATE <immintrin.h> support/numbers.h support/errors.h)
 endif()
