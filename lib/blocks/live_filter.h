@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/latest.h"
 #include "blocks/messages.h"
 #include "filter/stream/stream.h"
+#include "support/latest.h"
 
 namespace gr::fde::detail {
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/latest.h"
 #include "fft/cycle_map.h"
+#include "support/latest.h"
 #include <gnuradio/sync_block.h>
 
 namespace gr::fde::detail {

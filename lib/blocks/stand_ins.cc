@@ -2,10 +2,10 @@
 // Thin covers with the arguments and methods of the stock filters.
 
 #include "blocks/filtering_block.h"
-#include "blocks/latest.h"
 #include "blocks/messages.h"
 #include "filter/stream/real_stream.h"
 #include "filter/stream/tuning_stream.h"
+#include "support/latest.h"
 #include <gnuradio/fde/fft_filter.h>
 #include <gnuradio/fde/freq_xlating_fir_filter.h>
 

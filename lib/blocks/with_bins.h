@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/latest.h"
 #include "fft/order_checks.h"
 #include "filter/coefficient_data.h"
 #include "filter/kernels/pair_table.h"
 #include "support/errors.h"
+#include "support/latest.h"
 
 namespace gr::fde::detail {
 

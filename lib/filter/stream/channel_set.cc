@@ -62,9 +62,9 @@ void channel_set::prime(const gr_complex* x)
             each->own->prime(x);
 }
 
-void channel_set::replace(size_t k, std::unique_ptr<channel>& other, const gr_complex* x)
+void channel_set::replace(size_t k, std::unique_ptr<channel> other, const gr_complex* x)
 {
-    d_channels[k].swap(other);
+    d_channels[k] = std::move(other);
     if (d_channels[k]->own)
         d_channels[k]->own->prime(x);
 }

@@ -55,8 +55,8 @@ public:
     size_t whole_hops(size_t n) const;
     void prime(const gr_complex* x);
 
-    //! Exchanges channel `k` with another of the same recipe, before the sample at `x`.
-    void replace(size_t k, std::unique_ptr<channel>& other, const gr_complex* x);
+    //! Replaces channel `k` with another of the same recipe, before the sample at `x`.
+    void replace(size_t k, std::unique_ptr<channel> other, const gr_complex* x);
 
     //! Writes channel k from out[k] on, and moves phases[k], which is that of x[0], on.
     void run(const gr_complex* x,

@@ -35,12 +35,8 @@ stream::change stream::prepare(const coefficients& c)
 
 void stream::post(const coefficients& c)
 {
-    std::optional<change> next = prepare(c);
-    coefficients latest = c;
-    const std::lock_guard lock(d_mailbox); // what is swapped out is freed after unlocking
-    std::swap(d_posted, next);
-    std::swap(d_latest, latest);
-    d_has_posted = true;
+    d_mailbox.post(prepare(c));
+    d_latest.set(c);
 }
 
 void stream::set(const coefficients& c)
@@ -53,12 +49,6 @@ void stream::edit(const coefficient_edit& parts)
 {
     const std::lock_guard lock(d_setting);
     post(parts.applied_to(latest()));
-}
-
-coefficients stream::latest() const
-{
-    const std::lock_guard lock(d_mailbox);
-    return d_latest;
 }
 
 void stream::set_threads(size_t threads)
@@ -78,14 +68,9 @@ size_t stream::threads() const
 
 void stream::take_change()
 {
-    if (!d_has_posted)
-        return;
     std::optional<change> next;
-    {
-        const std::lock_guard lock(d_mailbox);
-        std::swap(d_posted, next);
-        d_has_posted = false;
-    }
+    if (!d_mailbox.take(next))
+        return;
     // The history holds more than d_kept, but how much more depends on the plan. A filter
     // that is fading out needs whatever there is.
     const size_t carried = d_filters.fades()

@@ -6,8 +6,9 @@
 #include "filter/stream/crossfader.h"
 #include "filter/stream/decimator.h"
 #include "filter/stream/history.h"
-#include <atomic>
-#include <mutex>
+#include "filter/stream/mailbox.h"
+#include "support/latest.h"
+#include <optional>
 
 namespace gr::fde::detail {
 
@@ -25,7 +26,7 @@ public:
 
     void set(const coefficients& c);
     void edit(const coefficient_edit& parts);
-    coefficients latest() const;
+    coefficients latest() const { return *d_latest.get(); }
     void set_threads(size_t threads);
     size_t threads() const;
 
@@ -70,10 +71,8 @@ private:
     std::shared_ptr<worker_pool> d_workers;
     size_t d_last_kept = 0;
 
-    mutable std::mutex d_mailbox; //!< held only to swap these
-    coefficients d_latest;
-    std::optional<change> d_posted;
-    std::atomic<bool> d_has_posted{ false };
+    detail::latest<coefficients> d_latest;
+    mailbox<std::optional<change>> d_mailbox;
 
     coefficients d_running;
     crossfader d_filters;

@@ -20,10 +20,9 @@ tuning_stream::tuning_stream(const tuning_settings& settings,
       d_rate(settings.sample_rate),
       d_centred(settings.centred),
       d_frequencies(count_channels(settings.frequencies)),
-      d_retuned(d_frequencies.size()),
       d_front(settings.front, { 0, 1, 0, 1, options.call }),
       d_fronted(options.call == 0 ? 1 << 16 : 4 * options.call),
-      d_taken(d_frequencies.size()),
+      d_taken(no_change()),
       d_phases(d_frequencies.size()),
       d_out(d_frequencies.size())
 {
@@ -66,15 +65,11 @@ void tuning_stream::post(std::shared_ptr<const channel_set::recipe> recipe)
     const size_t kept = d_last_kept = history_for(recipe->taps.size(), d_last_kept);
     history samples(std::max(kept, set.reach()),
                     round_up(std::clamp<size_t>(set.reach(), 8192, 65536), set.hop()));
-    auto next =
+    change next = no_change();
+    next.whole =
         std::make_unique<setup>(setup{ std::move(set), std::move(samples), kept });
-    decltype(d_retuned) outdated(channels());
     d_recipe = std::move(recipe);
-
-    const std::lock_guard lock(d_mailbox); // what is swapped out is freed after unlocking
-    d_posted.swap(next);
-    d_retuned.swap(outdated);
-    d_has_posted = true;
+    d_mailbox.post(std::move(next));
 }
 
 void tuning_stream::set_frequency(double frequency, long long channel)
@@ -86,10 +81,7 @@ void tuning_stream::set_frequency(double frequency, long long channel)
     auto next = std::make_unique<channel_set::channel>(*d_recipe, tuning);
     d_tunings[k] = tuning;
     d_frequencies[k] = frequency;
-
-    const std::lock_guard lock(d_mailbox);
-    d_retuned[k].swap(next);
-    d_has_posted = true;
+    d_mailbox.amend([&](change& posted) { posted.retuned[k].swap(next); });
 }
 
 double tuning_stream::frequency(long long channel) const
@@ -112,17 +104,10 @@ vector_f tuning_stream::taps() const
 
 void tuning_stream::take_changes()
 {
-    if (!d_has_posted)
+    if (!d_mailbox.take(d_taken))
         return;
-    std::unique_ptr<setup> next;
-    {
-        const std::lock_guard lock(d_mailbox);
-        d_posted.swap(next);
-        d_retuned.swap(d_taken);
-        d_has_posted = false;
-    }
     const flush_denormals guard;
-    if (next) {
+    if (auto next = std::move(d_taken.whole)) {
         if (d_running) {
             const size_t carried = std::min(d_running->kept, next->kept);
             next->samples.remember(d_running->samples.end() - carried, carried);
@@ -131,9 +116,8 @@ void tuning_stream::take_changes()
         d_running->set.prime(d_running->samples.end());
     }
     for (size_t k = 0; k < channels(); ++k) {
-        if (d_taken[k])
-            d_running->set.replace(k, d_taken[k], d_running->samples.end());
-        d_taken[k].reset();
+        if (auto retuned = std::move(d_taken.retuned[k]))
+            d_running->set.replace(k, std::move(retuned), d_running->samples.end());
     }
 }
 

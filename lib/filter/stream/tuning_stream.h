@@ -57,6 +57,15 @@ private:
         size_t kept; //!< how much of that a later filter can count on
     };
 
+    struct change {
+        std::unique_ptr<setup> whole;
+        std::vector<std::unique_ptr<channel_set::channel>> retuned; //!< since that
+    };
+
+    change no_change() const
+    {
+        return { nullptr, decltype(change::retuned)(d_frequencies.size()) };
+    }
     size_t checked(long long channel) const;
     channel_set::tuning
     tuned(channel_set::tuning from, double frequency, size_t ntaps) const;
@@ -72,15 +81,12 @@ private:
     std::vector<std::atomic<double>> d_frequencies;
     size_t d_last_kept = 0;
 
-    std::mutex d_mailbox; //!< held only to swap these
-    std::unique_ptr<setup> d_posted;
-    std::vector<std::unique_ptr<channel_set::channel>> d_retuned;
-    std::atomic<bool> d_has_posted{ false };
+    mailbox<change> d_mailbox;
 
     stream d_front;
     aligned<gr_complex> d_fronted;
     std::unique_ptr<setup> d_running;
-    std::vector<std::unique_ptr<channel_set::channel>> d_taken;
+    change d_taken; //!< empty, but while it is being applied
     std::vector<fine_phase> d_phases;
     std::vector<gr_complex*> d_out;
 };
