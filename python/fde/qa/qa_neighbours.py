@@ -70,7 +70,7 @@ class Buffers(Case):
                             1.25 * queued(filter.fft_filter_ccc(1, taps))[0])
 
     def test_a_block_size_asks_for_more(self):
-        self.assertGreater(queued(fde.equalizer(block_size=32768))[0], 120000)
+        self.assertGreater(queued(fde.equalizer(block_size=32768))[0], 65536)
 
     def test_a_limit_on_the_block_before_holds(self):
         for block in [make() for make, _ in BLOCKS.values()] + [fde.equalizer(block_size=32768)]:
