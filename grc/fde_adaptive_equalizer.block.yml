@@ -52,6 +52,11 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if feedback_taps else 'part' }
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -80,15 +85,20 @@ asserts:
 - |-
     ${ fde._check('Step Size must be from 0 to 1.',
                   lambda: 0 <= step <= 1) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: from gnuradio import digital, fde
     make: |-
         fde.adaptive_equalizer(${ntaps}, ${sps}, ${constellation}, ${training}, ${training_tag}, '${algorithm}', ${step}, ${widely_linear}, ${feedback_taps})
         self.${id}.set_frozen(${frozen})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - set_step(${step})
     - set_frozen(${frozen})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/adaptive_equalizer.h>']
@@ -97,9 +107,11 @@ cpp_templates:
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::adaptive_equalizer::make(${ntaps}, ${sps}, ${grc.Cpp(context).constellation()}, ${grc.Cpp(context).vector('training')}, ${grc.Cpp(context).string('training_tag')}, "${algorithm}", ${step}, ${widely_linear}, ${feedback_taps});
         this->${id}->set_frozen(${frozen});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - set_step(${step})
     - set_frozen(${frozen})
+    - set_max_wait(${max_wait})
     translations:
         'True': 'true'
         'False': 'false'
@@ -121,5 +133,6 @@ documentation: |-
     Correct IQ Imbalance: treat I and Q differently, which an ordinary complex filter cannot.
     Frozen: keep the present taps.
     Num. Feedback Taps: a few help when an echo is nearly as strong as the signal.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

@@ -25,6 +25,11 @@ parameters:
     label: H Bins
     dtype: complex_vector
     default: '[1]'
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -44,16 +49,21 @@ asserts:
 - |-
     ${ fde._check('CP Length must be from 0 to 65536.',
                   lambda: 0 <= cp_length <= 65536) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: from gnuradio import fde
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         fde.block_equalizer(${grc.Python(context).bins()}, ${cp_length}, ${fft_size})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_bins(${grc.Python(context).bins()})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/block_equalizer.h>']
@@ -61,10 +71,12 @@ cpp_templates:
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::block_equalizer::make(${grc.Cpp(context).bins()}, ${cp_length}, ${fft_size});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_bins(${grc.Cpp(context).bins()})
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
 
@@ -76,5 +88,6 @@ documentation: |-
 
     FFT Size: N, a power of two from 64 to 65536.
     V, W and H Bins: the responses for the I rail, the Q rail and their sum, in natural FFT order. One bin stands for a constant.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

@@ -31,6 +31,11 @@ parameters:
     dtype: int_vector
     default: '[0, 4, 1, 7, 2, 6, 3, 5]'
     hide: ${ 'none' if order_from == 'custom' else 'all' }
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -55,16 +60,21 @@ asserts:
 - |-
     ${ fde._check('Data Sets must list each number below FFT Size / 8 once.',
                   lambda: order_from != 'custom' or sorted(order) == list(range(fft_size // 8))) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: from gnuradio import fde
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         fde.cycle_fft(${fft_size}, ${grc.Python(context).order()}, ${forward})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_order(${grc.Python(context).order()})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/cycle_fft.h>']
@@ -72,10 +82,12 @@ cpp_templates:
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::cycle_fft::make(${fft_size}, ${grc.Cpp(context).order()}, ${forward});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_order(${grc.Cpp(context).order()})
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
     translations:
@@ -93,6 +105,7 @@ documentation: |-
       Reference: 3 5 1 7 0 2 6 4, for a size of 64.
       Low-toggle: the fewest bit changes in a hardware twiddle table of this Word Length.
       Custom: the Data Sets, a permutation of 0 to N/8 - 1.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
     To change the order of a running chain without a glitch, change only the forward block's. The later stages follow its tag.
 

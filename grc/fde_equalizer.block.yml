@@ -98,6 +98,11 @@ parameters:
     options: ['False', 'True']
     option_labels: [Hide, Show]
     hide: part
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -148,16 +153,21 @@ asserts:
 - |-
     ${ fde._check('Num. Threads must be from 1 to 64.',
                   lambda: 1 <= nthreads <= 64) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: from gnuradio import fde
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         fde.equalizer(${grc.Python(context).filter()}, ${decimation}, ${block_size}, ${crossfade}, ${length_tag}, ${nthreads})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_coefficients(${grc.Python(context).filter()})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/equalizer.h>']
@@ -165,10 +175,12 @@ cpp_templates:
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::equalizer::make(${grc.Cpp(context).filter()}, ${decimation}, ${block_size}, ${crossfade}, ${grc.Cpp(context).string('length_tag')}, ${nthreads});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_coefficients(${grc.Cpp(context).filter()})
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
 
@@ -176,7 +188,7 @@ documentation: |-
     Filters the I rail with V, the Q rail with W and their sum with H. For an ordinary FIR, set only H.
 
     Input: complex samples, and optionally dicts on the port "coefficients" or in tags "fde_coefficients".
-    Output: one sample for each Decimation inputs. None is held back.
+    Output: one sample for each Decimation inputs. None is lost when the stream pauses or ends.
 
     Filter From:
       Taps: three FIRs of any lengths.
@@ -188,5 +200,6 @@ documentation: |-
     Crossfade: input samples over which a live change blends the old and new outputs.
     Length Tag Key: for a tagged stream. Each packet is then filtered alone, with the delay taken out, and keeps its length and its tags.
     Num. Threads: they share calls that are long enough, so set Block Size too.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

@@ -32,6 +32,11 @@ parameters:
     label: Num. Threads
     dtype: int
     default: '1'
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0.01'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -51,6 +56,9 @@ asserts:
 - |-
     ${ fde._check('Num. Threads must be from 1 to 64.',
                   lambda: 1 <= nthreads <= 64) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: |-
@@ -60,9 +68,11 @@ templates:
     make: |-
         fde.fft_filter_${type}(${decim}, ${taps}, ${nthreads})
         self.${id}.declare_sample_delay(${samp_delay})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - set_taps(${taps})
     - set_nthreads(${nthreads})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/fft_filter.h>']
@@ -71,11 +81,13 @@ cpp_templates:
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::fft_filter_${type}::make(${decim}, ${grc.Cpp(context).vector('taps', type.cpp)}, ${nthreads});
         this->${id}->declare_sample_delay(${samp_delay});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_taps(${grc.Cpp(context).vector('taps', type.cpp)})
     - set_nthreads(${nthreads})
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
 
@@ -83,9 +95,10 @@ documentation: |-
     A faster stand-in for the FFT Filter, with the same parameters. In a saved flowgraph, change the id fft_filter_xxx to fde_fft_filter_xxx.
 
     Input: complex or float samples.
-    Output: one for each Decimation inputs. None is held back, so the end of a stream comes out too.
+    Output: one for each Decimation inputs. The end of a stream comes out too.
 
     Sample Delay: how far tags are moved.
     Num. Threads: they share calls that are long enough.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

@@ -31,6 +31,11 @@ parameters:
     label: Sample Rate
     dtype: real
     default: samp_rate
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0.01'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -53,16 +58,22 @@ asserts:
 - |-
     ${ fde._check('Sample Rate must be above 0.',
                   lambda: samp_rate > 0) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: |-
         from gnuradio import fde
         from gnuradio import filter
         from gnuradio.filter import firdes
-    make: fde.freq_xlating_fir_filter_${type}(${decim}, ${taps}, ${center_freq}, ${samp_rate})
+    make: |-
+        fde.freq_xlating_fir_filter_${type}(${decim}, ${taps}, ${center_freq}, ${samp_rate})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - set_taps(${taps})
     - set_center_freq(${center_freq})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/freq_xlating_fir_filter.h>']
@@ -70,11 +81,13 @@ cpp_templates:
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::freq_xlating_fir_filter_${type}::make(${decim}, ${grc.Cpp(context).vector('taps', type.cpp)}, ${center_freq}, ${samp_rate});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_taps(${grc.Cpp(context).vector('taps', type.cpp)})
     - set_center_freq(${center_freq})
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
 
@@ -83,5 +96,7 @@ documentation: |-
 
     Input: complex or float samples, and new frequencies on the port "freq". Shorts are not taken.
     Output: the signal at Center Frequency, moved to 0 Hz, filtered and decimated.
+
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

@@ -27,6 +27,11 @@ parameters:
     label: Start From File
     dtype: file_open
     hide: ${ 'none' if path else 'part' }
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -49,6 +54,9 @@ asserts:
 - |-
     ${ fde._check('Start From File cannot be read.',
                   lambda: not path.startswith('/') or fde.coefficients.load(path)) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: from gnuradio import fde
@@ -58,8 +66,10 @@ templates:
         self.${id}.set_coefficients(fde.coefficients.load(${path}))
         % endif
         self.${id}.set_frozen(${frozen})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - set_frozen(${frozen})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/iq_corrector.h>']
@@ -71,8 +81,10 @@ cpp_templates:
         this->${id}->set_coefficients(${grc.Cpp(context).file()});
         % endif
         this->${id}->set_frozen(${frozen});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - set_frozen(${frozen})
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
     translations:
@@ -90,5 +102,6 @@ documentation: |-
     Remove DC: also subtract the mean.
     Frozen: keep the present filter.
     Start From File: a coefficient file to use until the samples show it to be wrong.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

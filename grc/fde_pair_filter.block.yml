@@ -37,6 +37,11 @@ parameters:
     dtype: int_vector
     default: '[0, 4, 1, 7, 2, 6, 3, 5]'
     hide: ${ 'none' if order_from == 'custom' else 'all' }
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -67,12 +72,16 @@ asserts:
 - |-
     ${ fde._check('Data Sets must be pair-adjacent, with each set next to its mirror.',
                   lambda: order_from != 'custom' or fde.is_pair_adjacent(order)) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: from gnuradio import fde
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         fde.pair_filter(${grc.Python(context).bins()}, ${grc.Python(context).order()}, ${fft_size})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
@@ -80,6 +89,7 @@ templates:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_order(${grc.Python(context).order()})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/pair_filter.h>']
@@ -87,6 +97,7 @@ cpp_templates:
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::pair_filter::make(${grc.Cpp(context).bins()}, ${grc.Cpp(context).order()}, ${fft_size});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
@@ -94,6 +105,7 @@ cpp_templates:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_order(${grc.Cpp(context).order()})
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
 
@@ -109,5 +121,6 @@ documentation: |-
       Reference: 3 5 1 7 0 2 6 4, for a size of 64.
       Low-toggle: the fewest bit changes in a hardware twiddle table of this Word Length.
       Custom: the Data Sets, a permutation of 0 to N/8 - 1.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

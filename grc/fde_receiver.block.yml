@@ -28,6 +28,11 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if feedback_taps else 'part' }
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -50,10 +55,17 @@ asserts:
 - |-
     ${ fde._check('Num. Feedback Taps must be from 0 to 64.',
                   lambda: 0 <= feedback_taps <= 64) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: from gnuradio import digital, fde
-    make: fde.receiver(${sps}, ${constellation}, ${training}, ${training_tag}, ${feedback_taps})
+    make: |-
+        fde.receiver(${sps}, ${constellation}, ${training}, ${training_tag}, ${feedback_taps})
+        self.${id}.set_max_wait(${max_wait})
+    callbacks:
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/receiver.h>']
@@ -61,6 +73,9 @@ cpp_templates:
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::receiver::make(${sps}, ${grc.Cpp(context).constellation()}, ${grc.Cpp(context).vector('training')}, ${grc.Cpp(context).string('training_tag')}, ${feedback_taps});
+        this->${id}->set_max_wait(${max_wait});
+    callbacks:
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
 
@@ -75,5 +90,6 @@ documentation: |-
     Training Sequence: known symbols, if there are any. They also settle which way round the constellation is.
     Training Start Tag: marks the sample at the centre of the first of them.
     Num. Feedback Taps: a few help when an echo is nearly as strong as the signal.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

@@ -31,6 +31,11 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'part' if nthreads == 1 else 'none' }
+-   id: max_wait
+    label: Max. Wait (s)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -66,6 +71,9 @@ asserts:
 - |-
     ${ fde._check('Num. Threads must be from 1 to 64.',
                   lambda: 1 <= nthreads <= 64) }
+- |-
+    ${ fde._check('Max. Wait cannot be negative.',
+                  lambda: max_wait >= 0) }
 
 templates:
     imports: |-
@@ -74,6 +82,7 @@ templates:
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         fde.tuner(${grc.Python(context).vector('taps')}, ${decimation}, ${grc.Python(context).vector('frequencies')}, ${samp_rate}, ${front}, ${nthreads})
+        self.${id}.set_max_wait(${max_wait})
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
@@ -82,6 +91,7 @@ templates:
         <%! from gnuradio.fde import _companion as grc %>\
         set_frequencies(${grc.Python(context).vector('frequencies')})
     - set_front(${front})
+    - set_max_wait(${max_wait})
 
 cpp_templates:
     includes: ['#include <gnuradio/fde/tuner.h>']
@@ -89,6 +99,7 @@ cpp_templates:
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
         this->${id} = fde::tuner::make(${grc.Cpp(context).vector('taps')}, ${decimation}, ${grc.Cpp(context).vector('frequencies')}, ${samp_rate}, ${grc.Cpp(context).coefficients('front')}, ${nthreads});
+        this->${id}->set_max_wait(${max_wait});
     callbacks:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
@@ -99,6 +110,7 @@ cpp_templates:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_front(${grc.Cpp(context).coefficients('front')})
+    - set_max_wait(${max_wait})
     link: ['gnuradio::gnuradio-fde']
     packages: ['gnuradio-fde']
 
@@ -112,5 +124,6 @@ documentation: |-
     Frequencies: from the input's centre, as in [-100e3, 250e3]. A change keeps the phase.
     Front Filter: acts before any shift, as an IQ correction must. Give the ID of an FDE design block, or send it to the port "coefficients".
     Num. Threads: they share the channels.
+    Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 
 file_format: 1

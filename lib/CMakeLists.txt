@@ -12,6 +12,7 @@ add_library(fde_core OBJECT
   filter/kernels/pair_table.cc
   filter/kernels/section.cc
   filter/methods/direct.cc
+  filter/methods/muting.cc
   filter/methods/partitioned.cc
   filter/methods/polyphase.cc
   filter/methods/switching.cc
@@ -31,7 +32,7 @@ add_library(fde_core OBJECT
 target_include_directories(fde_core PUBLIC . ../include)
 target_compile_definitions(fde_core PUBLIC gnuradio_fde_EXPORTS)
 target_link_libraries(fde_core PUBLIC hwy::hwy gnuradio::gnuradio-runtime Threads::Threads
-  PRIVATE Eigen3::Eigen Boost::headers)
+  PRIVATE Eigen3::Eigen)
 
 # Nothing reads the exception flags or errno, and minding them keeps loops from vectorising.
 set(plain_arithmetic -fno-trapping-math -fno-math-errno)
@@ -139,14 +140,15 @@ target_link_libraries(fde_io PUBLIC fde_core fde_support
 add_library(fde_blocks OBJECT
   blocks/adaptive_equalizer_impl.cc
   blocks/block_equalizer_impl.cc
-  blocks/buffers.cc
   blocks/cycle_fft_impl.cc
   blocks/equalizer_impl.cc
+  blocks/gatherer.cc
   blocks/iq_corrector_impl.cc
   blocks/messages.cc
+  blocks/pacer.cc
   blocks/pair_filter_impl.cc
   blocks/receiver_impl.cc
-  blocks/stage_block.cc
+  blocks/scheduler.cc
   blocks/stand_ins.cc
   blocks/tuner_impl.cc
 )

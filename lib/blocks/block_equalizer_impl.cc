@@ -17,7 +17,7 @@ class block_equalizer_impl final : public with_bins<streaming_block<block_equali
 public:
     block_equalizer_impl(const bin_set& bins, size_t size, size_t prefix)
         : gr::block("block_equalizer", sample_stream(), sample_stream()),
-          with_bins(bins, size, 1 / static_cast<double>(size)),
+          with_bins(bins, size, 1 / real(size), real(size) / real(size + prefix)),
           d_size(size),
           d_prefix(prefix),
           d_spectrum(2 * size),
@@ -27,15 +27,12 @@ public:
         set_relative_rate(size, size + prefix);
     }
 
-    int general_work(int noutput_items,
-                     gr_vector_int& ninput_items,
-                     gr_vector_const_void_star& input_items,
-                     gr_vector_void_star& output_items) override
+private:
+    void run(work_call& c) override
     {
-        const auto* in = static_cast<const gr_complex*>(input_items[0]);
-        auto* out = static_cast<gr_complex*>(output_items[0]);
-        const auto available = static_cast<size_t>(ninput_items[0]);
-        const auto space = static_cast<size_t>(noutput_items);
+        const gr_complex* in = c.in();
+        gr_complex* out = c.out();
+        const size_t available = c.available, space = c.space;
         const size_t period = d_prefix + d_size, gathered = d_gathered, owed = d_owed;
 
         const flush_denormals guard;
@@ -70,13 +67,13 @@ public:
 
         for (const tag_t& tag : tags_within(consumed)) {
             const size_t at = gathered + tag.offset;
-            send(tag, owed + at / period * d_size + std::max(at % period, d_prefix) -
-                          d_prefix);
+            forward(tag, owed + at / period * d_size + std::max(at % period, d_prefix) -
+                             d_prefix);
         }
-        return finish(consumed, produced);
+        c.consumed = consumed;
+        c.produced = produced;
     }
 
-private:
     void start_afresh() override { d_gathered = d_owed = 0; }
     bool has_output() override { return d_owed > 0; }
 

@@ -11,22 +11,20 @@ using namespace detail;
 namespace {
 
 //! A base class, so that the transform is there before stage_block.
-struct with_transform {
+struct with_transform : streaming_block<without_sync_work<cycle_fft>> {
+    explicit with_transform(size_t size) : streaming_block(1), d_fft(size) {}
+
     transform d_fft;
 };
 
-class cycle_fft_impl final : public cycle_fft, with_transform, public stage_block
+class cycle_fft_impl final : public stage_block<with_transform>
 {
 public:
     cycle_fft_impl(size_t size, const std::vector<int>& order, bool forward)
         : gr::sync_block("cycle_fft", sample_stream(size), sample_stream(size)),
-          with_transform{ transform(size) },
-          stage_block(forward ? stage::forward : stage::inverse, d_fft, order)
+          stage_block(forward ? stage::forward : stage::inverse, order, size)
     {
     }
-
-    void set_order(const std::vector<int>& order) override { change_order(order); }
-    std::vector<int> order() const override { return current_order(); }
 
 private:
     void process(const cycle_map& map, const gr_complex* in, gr_complex* out) override

@@ -66,7 +66,7 @@ private:
         Base::start_afresh();
     }
 
-    size_t filter(const typename Base::call& c, size_t n) override
+    size_t filter(const work_call& c, size_t n) override
     {
         if (const auto complaint = d_rate ? d_live.check_rate(*d_rate) : std::nullopt)
             this->warn(*complaint);

@@ -69,7 +69,7 @@ private:
             d_dc->forget();
     }
 
-    size_t filter(const call& c, size_t n) override
+    size_t filter(const work_call& c, size_t n) override
     {
         const gr_complex* in = c.in();
         gr_complex* out = c.out();

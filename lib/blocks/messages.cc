@@ -169,7 +169,9 @@ retune read_retune_message(const pmt::pmt_t& message)
 
 double read_frequency_message(const pmt::pmt_t& message)
 {
-    if (message && pmt::is_pair(message) && as_number(pmt::cdr(message)))
+    // The stock filter takes a float under any key, and GUI widgets rely on that.
+    if (message && pmt::is_pair(message) && pmt::cdr(message) &&
+        pmt::is_real(pmt::cdr(message)))
         return read_frequency(pmt::cdr(message));
     for (const auto& [key, value] : entries_of(message))
         if (key == "freq")

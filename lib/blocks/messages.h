@@ -18,7 +18,7 @@ struct retune {
 //! Likewise, a dict of `freq` and optionally `chan`.
 retune read_retune_message(const pmt::pmt_t& message);
 
-//! As the stock filter takes it: a dict with `freq`, or any pair that ends with a number.
+//! As the stock filter takes it: a dict with `freq`, or any pair that ends with a float.
 double read_frequency_message(const pmt::pmt_t& message);
 
 //! The key of the tag in which radios give their sample rate.

@@ -15,16 +15,11 @@ namespace gr::fde::detail {
 template <class Block>
 class packet_block : public filtering_block<Block>
 {
-public:
-    int general_work(int noutput_items,
-                     gr_vector_int& ninput_items,
-                     gr_vector_const_void_star& input_items,
-                     gr_vector_void_star& output_items) override
+protected:
+    void run(work_call& c) override
     {
-        const auto available = static_cast<size_t>(ninput_items[0]);
-        const auto space = static_cast<size_t>(noutput_items);
+        const size_t available = c.available, space = c.space;
         const std::vector<tag_t>& tags = this->tags_within(available);
-        typename packet_block::call c{ input_items[0], output_items };
         if (d_held) {
             *c.out() = *std::exchange(d_held, std::nullopt);
             ++c.produced;
@@ -35,7 +30,7 @@ public:
                 continue;
             }
             if (c.consumed == available) {
-                if (!d_packet || !input_ends_after(*this, ninput_items[0]))
+                if (!d_packet || !this->call_is_last())
                     break;
                 cut_short("the stream ended");
                 continue;
@@ -67,10 +62,8 @@ public:
             --c.produced;
             d_held = *c.out();
         }
-        return this->finish(c.consumed, c.produced);
     }
 
-protected:
     packet_block(const coefficients& c,
                  const stream_options& options,
                  const std::string& length_tag)
@@ -90,7 +83,7 @@ protected:
     bool has_output() override
     {
         return d_packet &&
-               (d_packet->taken == d_packet->length || input_ends_after(*this, -1));
+               (d_packet->taken == d_packet->length || this->input_has_ended());
     }
 
 private:
@@ -161,7 +154,10 @@ private:
                                       ? d_packet->taken / step
                                       : outputs_for(d_packet->length) - 1;
             const uint64_t place = std::min((d_packet->taken + step / 2) / step, last);
-            this->send(tag, produced + place - d_packet->made);
+            if (each == announced) // a tagged stream needs it, whatever the policy
+                this->send(tag, produced + place - d_packet->made);
+            else
+                this->forward(tag, produced + place - d_packet->made);
         }
     }
 

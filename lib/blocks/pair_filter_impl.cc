@@ -10,19 +10,16 @@ using namespace detail;
 
 namespace {
 
-class pair_filter_impl final : public with_bins<pair_filter>, public stage_block
+class pair_filter_impl final
+    : public stage_block<with_bins<streaming_block<without_sync_work<pair_filter>>>>
 {
 public:
     pair_filter_impl(const bin_set& bins, size_t size, const std::vector<int>& order)
         : gr::sync_block("pair_filter", sample_stream(size), sample_stream(size)),
-          with_bins(bins, size, 1),
-          stage_block(stage::filter, d_fft, order),
+          stage_block(stage::filter, order, bins, size, 1, 1),
           d_filtered(2 * size)
     {
     }
-
-    void set_order(const std::vector<int>& order) override { change_order(order); }
-    std::vector<int> order() const override { return current_order(); }
 
 private:
     void process(const cycle_map& map, const gr_complex* in, gr_complex* out) override

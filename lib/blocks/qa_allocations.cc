@@ -103,6 +103,7 @@ class qa_allocations : public CppUnit::TestFixture
             adaptive_equalizer::make(31, 2, digital::constellation_qpsk::make())
         };
         for (const block_sptr& block : blocks) {
+            dynamic_cast<gathering&>(*block).set_max_wait(1);
             hand_driven driver(block);
             int made = 0;
             expect_none(block->name(), 1000, [&](size_t n) {

@@ -128,7 +128,7 @@ class qa_threads : public CppUnit::TestFixture
         for (const block_sptr& block :
              std::vector<block_sptr>{ filter, fft, pair, circular, corrector, adaptive })
             jobs.emplace_back([&x, block, driver = std::make_shared<hand_driven>(block)] {
-                const int items = block->fixed_rate() ? 8 : 512;
+                const int items = std::dynamic_pointer_cast<sync_block>(block) ? 8 : 512;
                 int made =
                     block->name() == "adaptive_equalizer" ? 1 : 0; // it looks ahead
                 for (size_t at = 0; at < x.size(); at += 512)

@@ -17,7 +17,6 @@ public:
         : gr::block("receiver", sample_stream(), sample_stream()),
           symbol_block(options, tag)
     {
-        want_buffers(0, 4096); // half the usual, which makes up for the look-ahead
     }
 
     bool locked() const override { return stream()->follower().locked(); }

@@ -15,6 +15,10 @@ using namespace detail;
 
 namespace {
 
+//! In seconds. It is too short to hear, and about what a stock FFT filter waits for a
+//! block.
+constexpr double stand_in_wait = 0.01;
+
 template <class Item>
 io_signature::sptr stream_of()
 {
@@ -37,22 +41,17 @@ vector_f checked(const std::vector<Tap>& taps)
 
 //! The stock classes are sync_decimators, which could not be given a stream's last items.
 template <class Block, class Filter, class Tap>
-class stand_in : public filtering_block<Block, Filter>
+class stand_in : public filtering_block<without_sync_work<Block>, Filter>
 {
 public:
     std::vector<Tap> taps() const override { return *d_taps.get(); }
 
-    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) override
-    {
-        throw std::logic_error("the work is done by general_work()");
-    }
-
 protected:
     template <class... Arguments>
     explicit stand_in(const std::vector<Tap>& taps, const Arguments&... arguments)
-        : filtering_block<Block, Filter>(arguments...), d_taps(taps)
+        : stand_in::filtering_block(arguments...), d_taps(taps)
     {
-        this->set_fixed_rate(false);
+        this->set_max_wait(stand_in_wait);
     }
 
     latest<std::vector<Tap>> d_taps;
@@ -99,11 +98,17 @@ private:
             return coefficients({ 1 }, { 1 }, checked(taps));
     }
 
-    size_t filter(const typename fft_filter_impl::call& c, size_t n) override
+    size_t filter(const work_call& c, size_t n) override
     {
-        return this->d_filter.process(c.template in<Item>(), n, c.template out<Item>());
+        return this->d_filter.process(c.in<Item>(), n, c.out<Item>());
     }
 };
+
+//! The input that usually comes together: at a radio's pace, 10 ms are a few full calls.
+size_t gathered_call(size_t decimation)
+{
+    return usual_call * std::min<size_t>(decimation, 4);
+}
 
 template <class In, class Tap>
 class freq_xlating_impl final
@@ -121,7 +126,8 @@ public:
           freq_xlating_impl::stand_in(
               taps,
               tuning_settings{ checked(taps), { frequency }, rate, coefficients(), true },
-              stream_options{ 0, decimation }),
+              stream_options{ 0, decimation },
+              gathered_call(decimation)),
           d_widened(std::is_same_v<In, float> ? 2 * usual_call : 0)
     {
         this->message_port_register_in(d_key);
@@ -147,7 +153,7 @@ public:
     }
 
 private:
-    size_t filter(const typename freq_xlating_impl::call& c, size_t n) override
+    size_t filter(const work_call& c, size_t n) override
     {
         if (d_changed.exchange(false))
             this->send(
@@ -158,7 +164,7 @@ private:
             return this->d_filter.process(c.in(), n, &out);
         for (size_t done = 0; done < n; done += d_widened.size()) {
             const size_t piece = std::min(n - done, d_widened.size());
-            std::copy_n(c.template in<float>() + done, piece, d_widened.begin());
+            std::copy_n(c.in<float>() + done, piece, d_widened.begin());
             out += this->d_filter.process(d_widened.data(), piece, &out);
         }
         return static_cast<size_t>(out - c.out());

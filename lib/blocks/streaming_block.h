@@ -1,15 +1,40 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/buffers.h"
+#include "blocks/gatherer.h"
+#include "blocks/scheduler.h"
 #include <algorithm>
 #include <map>
 #include <utility>
 
 namespace gr::fde::detail {
 
+//! Most blocks hand on at most half of a buffer of 8192 items at a time.
+constexpr size_t usual_call = 4096;
+
+//! What a block has to work with in one call.
+struct work_call {
+    const void* input;
+    size_t available;
+    gr_vector_void_star& outputs;
+    size_t space;
+    size_t consumed = 0, produced = 0; //!< how far it has come
+
+    template <class Item = gr_complex>
+    const Item* in() const
+    {
+        return static_cast<const Item*>(input) + consumed;
+    }
+
+    template <class Item = gr_complex>
+    Item* out(size_t port = 0) const
+    {
+        return static_cast<Item*>(outputs[port]) + produced;
+    }
+};
+
 /*!
- * \brief How every block with a memory behaves under the scheduler.
+ * \brief How every block of ours behaves under the scheduler.
  *
  * It has no history and no output multiple, so it works with buffers of any size, and the
  * scheduler can always give it the last sample. It keeps its own count of the outputs and
@@ -22,33 +47,77 @@ template <class Block>
 class streaming_block : public Block
 {
 public:
+    void set_max_wait(double seconds) override { d_input.set_max_wait(seconds); }
+    double max_wait() const override { return d_input.max_wait(); }
+
     bool check_topology(int, int outputs) override
     {
-        if (d_output_items > 0)
-            suggest_output_buffers(*this, outputs, d_output_items);
+        d_buffers.before_allocation(*this, outputs);
         return true;
     }
 
     // unlock() calls this too, but only a new run comes with a new detail.
     bool start() override
     {
+        d_buffers.after_allocation(*this);
         const bool has_run = std::exchange(d_has_run, true);
         if (std::exchange(d_detail, this->detail()).lock() != this->detail() && has_run) {
+            d_input.forget();
             d_waiting.clear();
             start_afresh();
         }
-        enlarge_input_buffer(*this, d_input_items);
         return true;
     }
 
     // Asking for no input is the one way to be called once more after the input ends.
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = has_output() ? 0 : 1;
+        required[0] = has_output() || d_input.await_work() ? 0 : 1;
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) final
+    {
+        // The scheduler would pass the tags on a second time, and without our delay.
+        if (passes_tags())
+            this->set_tag_propagation_policy(block::TPP_CUSTOM);
+        const auto space = static_cast<size_t>(noutput_items);
+        const auto batch =
+            d_input.next({ input_items[0], static_cast<size_t>(ninput_items[0]) }, space,
+                         has_output());
+        if (!batch)
+            return 0;
+        work_call c{ batch->items, batch->count, output_items, space };
+        run(c);
+        d_input.consume(c.consumed);
+        release_tags(c.produced);
+        return static_cast<int>(c.produced);
     }
 
 protected:
-    streaming_block() { this->set_tag_propagation_policy(block::TPP_DONT); }
+    /*!
+     * \param rate about how many outputs there are for each input
+     * \param call input items that it should get at a time, if more than usual
+     */
+    explicit streaming_block(double rate, size_t call = 0)
+        : d_input(*this,
+                  longest_batch(rate, call),
+                  [this](size_t n, std::vector<tag_t>& tags) {
+                      const uint64_t first = this->nitems_read(0);
+                      this->get_tags_in_range(tags, 0, first, first + n);
+                      for (tag_t& tag : tags)
+                          tag.offset -= first;
+                  })
+    {
+        this->set_fixed_rate(false);
+        this->set_tag_propagation_policy(block::TPP_CUSTOM);
+        d_buffers.want(static_cast<size_t>(2 * rate * static_cast<double>(call)));
+    }
+
+    //! Does the block's work, and says in `c` how much that was.
+    virtual void run(work_call& c) = 0;
 
     //! Forgets the last run.
     virtual void start_afresh() = 0;
@@ -56,22 +125,14 @@ protected:
     //! Whether it can go on without more input.
     virtual bool has_output() { return false; }
 
-    //! Asks for buffers of these sizes, rather than the default, which 0 stands for.
-    void want_buffers(size_t input_items, size_t output_items)
-    {
-        d_input_items = static_cast<long>(input_items);
-        d_output_items = static_cast<long>(output_items);
-    }
+    //! The tags of the call's first `n` input items, with offsets that count from there.
+    const std::vector<tag_t>& tags_within(size_t n) { return d_input.tags_within(n); }
 
-    //! The tags of the next `n` input items, with offsets that count from the first.
-    std::vector<tag_t>& tags_within(size_t n)
-    {
-        const uint64_t first = this->nitems_read(0);
-        this->get_tags_in_range(d_found, 0, first, first + n);
-        for (tag_t& tag : d_found)
-            tag.offset -= first;
-        return d_found;
-    }
+    //! Whether nothing will ever follow the call's input.
+    bool call_is_last() const { return d_input.batch_is_last(); }
+
+    //! Whether upstream is done. Some of its items may be unread.
+    bool input_has_ended() const { return look_at_input(*this).ended; }
 
     //! Tags the output that comes `ahead` items after the start of this call.
     void send(tag_t tag, uint64_t ahead, unsigned port = 0)
@@ -80,19 +141,11 @@ protected:
         d_waiting.emplace(tag.offset, std::pair(port, tag));
     }
 
-    //! Ends a call of general_work(), and returns what that should.
-    int finish(size_t consumed, size_t produced)
+    //! The same for a tag from the input, unless the user has turned propagation off.
+    void forward(const tag_t& tag, uint64_t ahead, unsigned port = 0)
     {
-        auto due = d_waiting.begin();
-        for (; due != d_waiting.end() && due->first < d_sent + produced; ++due) {
-            auto& [port, tag] = due->second;
-            tag.offset = this->nitems_written(port) + due->first - d_sent;
-            this->add_item_tag(port, tag);
-        }
-        d_waiting.erase(d_waiting.begin(), due);
-        d_sent += produced;
-        this->consume_each(static_cast<int>(consumed));
-        return static_cast<int>(produced);
+        if (passes_tags())
+            send(tag, ahead, port);
     }
 
     //! Logs what `action` throws. It would end the block's thread and hang the flowgraph.
@@ -109,12 +162,48 @@ protected:
     void warn(const std::string& message) { log_warning(*this->d_logger, message); }
 
 private:
+    //! What fills half of a usual output buffer, but still fits a core's cache.
+    size_t longest_batch(double rate, size_t call) const
+    {
+        constexpr size_t most_bytes = 1 << 19;
+        const size_t in = this->input_signature()->sizeof_stream_item(0),
+                     out = this->output_signature()->sizeof_stream_item(0);
+        const auto filling = static_cast<size_t>(
+            static_cast<double>(default_buffer_items(out)) / 2 / rate);
+        return std::max({ std::min(filling, most_bytes / in), call, size_t{ 1 } });
+    }
+
+    bool passes_tags() { return this->tag_propagation_policy() != block::TPP_DONT; }
+
+    void release_tags(size_t produced)
+    {
+        auto due = d_waiting.begin();
+        for (; due != d_waiting.end() && due->first < d_sent + produced; ++due) {
+            auto& [port, tag] = due->second;
+            tag.offset = this->nitems_written(port) + due->first - d_sent;
+            this->add_item_tag(port, tag);
+        }
+        d_waiting.erase(d_waiting.begin(), due);
+        d_sent += produced;
+    }
+
+    gatherer d_input;
+    output_buffers d_buffers;
     std::weak_ptr<block_detail> d_detail;
     bool d_has_run = false;
-    long d_input_items = 0, d_output_items = 0;
     uint64_t d_sent = 0;
-    std::vector<tag_t> d_found;
     std::multimap<uint64_t, std::pair<unsigned, tag_t>> d_waiting;
+};
+
+//! For a public class that is a sync_block, though it cannot be run as one.
+template <class Block>
+class without_sync_work : public Block
+{
+public:
+    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) final
+    {
+        throw std::logic_error("the work is done by general_work()");
+    }
 };
 
 } // namespace gr::fde::detail

@@ -24,46 +24,36 @@ inline vector_f points_of(const digital::constellation_sptr& constellation)
 template <class Block, class Stream>
 class symbol_block : public streaming_block<Block>
 {
-public:
-    int general_work(int noutput_items,
-                     gr_vector_int& ninput_items,
-                     gr_vector_const_void_star& input_items,
-                     gr_vector_void_star& output_items) override
+protected:
+    void run(work_call& c) override
     {
-        const auto* in = static_cast<const gr_complex*>(input_items[0]);
-        auto* out = static_cast<gr_complex*>(output_items[0]);
-        const auto available = static_cast<size_t>(ninput_items[0]);
-        const auto space = static_cast<size_t>(noutput_items);
-
         const auto held = lock();
-        const std::vector<tag_t>& tags = this->tags_within(available);
+        const std::vector<tag_t>& tags = this->tags_within(c.available);
         auto tag = tags.begin();
-        size_t consumed = 0, produced = 0;
-        while (produced < space) {
+        while (c.produced < c.space) {
             sample_queue& queue = d_stream.queue();
             if (d_stream.is_ready()) {
-                produced += emit(out, produced, space);
-            } else if (consumed < available) {
+                c.produced += emit(c);
+            } else if (c.consumed < c.available) {
                 // Taking more than the next symbols need would only add to the lag.
-                const int64_t start = queue.end() - static_cast<int64_t>(consumed);
+                const int64_t start = queue.end() - static_cast<int64_t>(c.consumed);
                 queue.set_ended(false);
-                consumed += queue.push(in + consumed,
-                                       std::min<size_t>(available - consumed, 1024));
-                for (; tag != tags.end() && tag->offset < consumed; ++tag)
+                c.consumed +=
+                    queue.push(c.in(), std::min<size_t>(c.available - c.consumed, 1024));
+                for (; tag != tags.end() && tag->offset < c.consumed; ++tag)
                     note(*tag, start + static_cast<int64_t>(tag->offset));
             } else {
-                queue.set_ended(input_ends_after(*this, ninput_items[0]));
+                queue.set_ended(this->call_is_last());
                 if (!d_stream.is_ready())
                     break;
             }
         }
-        return this->finish(consumed, produced);
     }
 
-protected:
     template <class Options>
     symbol_block(const Options& options, const std::string& training_tag)
-        : d_stream(options),
+        : streaming_block<Block>(1.0 / static_cast<double>(options.sps)),
+          d_stream(options),
           d_training_key(pmt::intern(training_tag)),
           d_patience(options.training.empty() ? 0
                                               : patience + 4 * options.training.size())
@@ -74,7 +64,7 @@ protected:
 
     bool stop() override
     {
-        if (d_untrained > 0 && input_ends_after(*this, -1))
+        if (d_untrained > 0 && this->input_has_ended())
             warn_of_no_training();
         return true;
     }
@@ -90,8 +80,7 @@ protected:
     bool has_output() override
     {
         const auto held = lock();
-        return d_stream.is_ready() ||
-               (d_stream.has_symbols() && input_ends_after(*this, -1));
+        return d_stream.is_ready() || (d_stream.has_symbols() && this->input_has_ended());
     }
 
     //! The stream, with the lock held to the end of the expression.
@@ -126,13 +115,13 @@ private:
                             " symbols, so it is working blind"));
     }
 
-    size_t emit(gr_complex* out, size_t offset, size_t space)
+    size_t emit(const work_call& c)
     {
         constexpr size_t symbols_between_messages = 16384;
-        const symbol_run run = d_stream.pull(out + offset, space - offset);
+        const symbol_run run = d_stream.pull(c.out(), c.space - c.produced);
         if (run.lock)
             this->send(make_tag(d_lock_key, pmt::from_bool(*run.lock), this->alias_pmt()),
-                       offset);
+                       c.produced);
         while (!d_waiting.empty() && run.count > 0) {
             const tag_t& tag = d_waiting.front();
             const double ahead =
@@ -143,7 +132,8 @@ private:
             const bool starts_run = static_cast<int64_t>(tag.offset) <= run.mark;
             if (symbol >= run.count && !starts_run && d_stream.has_symbols())
                 break;
-            this->send(tag, offset + (starts_run ? 0 : std::min(symbol, run.count - 1)));
+            this->forward(tag, c.produced +
+                                   (starts_run ? 0 : std::min(symbol, run.count - 1)));
             d_waiting.pop_front();
         }
         d_untrained += run.count;

@@ -57,9 +57,9 @@ public:
                    d_outputs.size(), " channels");
         for (const double each : frequencies)
             d_filter.check_frequency(each);
-        for (int k = 0; k < static_cast<int>(frequencies.size()); ++k)
-            if (frequencies[k] != frequency(k))
-                set_frequency(frequencies[k], k);
+        const std::lock_guard lock(d_tuning);
+        retune_to(frequencies);
+        d_untagged = frequencies;
     }
 
     void set_taps(const vector_f& taps) override { d_filter.set_taps(taps); }
@@ -71,6 +71,13 @@ public:
     }
 
 private:
+    void retune_to(const std::vector<double>& frequencies)
+    {
+        for (int k = 0; k < static_cast<int>(frequencies.size()); ++k)
+            if (frequencies[k] != frequency(k))
+                d_filter.set_frequency(frequencies[k], k);
+    }
+
     void check_front()
     {
         if (const auto complaint = d_front.check_rate(d_rate))
@@ -104,21 +111,19 @@ private:
             if (number && pmt::eq(tag.key, rate_key()))
                 own.value =
                     pmt::from_double(number->real() / real(d_filter.decimation()));
-            send(own, ahead, k);
+            forward(own, ahead, k);
         }
     }
 
     void start_afresh() override
     {
         d_front.undo_tags();
-        std::unique_lock lock(d_tuning);
-        const std::vector<double> frequencies = d_untagged;
-        lock.unlock();
-        set_frequencies(frequencies);
+        const std::lock_guard lock(d_tuning);
+        retune_to(d_untagged);
         d_filter.reset();
     }
 
-    size_t filter(const call& c, size_t n) override
+    size_t filter(const work_call& c, size_t n) override
     {
         for (size_t k = 0; k < d_outputs.size(); ++k)
             d_outputs[k] = c.out(k);

@@ -39,8 +39,14 @@ public:
 
 protected:
     //! \param scale a factor on the responses
-    with_bins(bin_set bins, size_t size, double scale)
-        : d_fft(size), d_scale(scale), d_table(make_table(bins)), d_bins(std::move(bins))
+    //! \param arguments for the base class
+    template <class... Arguments>
+    with_bins(bin_set bins, size_t size, double scale, const Arguments&... arguments)
+        : Block(arguments...),
+          d_fft(size),
+          d_scale(scale),
+          d_table(make_table(bins)),
+          d_bins(std::move(bins))
     {
     }
 

@@ -7,11 +7,13 @@
 #include <gnuradio/fde/simd.h>
 #include <hwy/targets.h>
 #include <strings.h>
+#include <utility>
 
 namespace gr::fde {
 namespace {
 
 std::atomic<int64_t> chosen_target{ 0 };
+thread_local int64_t scoped_target = 0;
 
 //! Highway's bits for what this build has and this CPU runs, fastest first.
 std::vector<int64_t> usable_targets()
@@ -36,8 +38,17 @@ int64_t target_named(const char* parameter, const std::string& name)
 
 } // namespace
 
+detail::target_scope::target_scope(int64_t target)
+    : d_outer(std::exchange(scoped_target, target))
+{
+}
+
+detail::target_scope::~target_scope() { scoped_target = d_outer; }
+
 int64_t detail::current_target()
 {
+    if (scoped_target != 0)
+        return scoped_target;
     if (chosen_target == 0) {
         const char* name = std::getenv("FDE_SIMD_TARGET");
         int64_t unset = 0;

@@ -22,6 +22,20 @@ constexpr size_t max_lanes = 16;
 //! Highway's bit for the instruction set that new filters use.
 int64_t current_target();
 
+//! While it lives, this thread's current_target() is `target`, whatever is set meanwhile.
+//! Tables that are used together must be made for one target.
+class target_scope
+{
+public:
+    explicit target_scope(int64_t target = current_target());
+    ~target_scope();
+    target_scope(const target_scope&) = delete;
+    target_scope& operator=(const target_scope&) = delete;
+
+private:
+    int64_t d_outer;
+};
+
 //! The place of `target` in a table made by HWY_EXPORT.
 size_t dispatch_index(int64_t target);
 

@@ -23,6 +23,7 @@ class qa_stream : public CppUnit::TestFixture
     CPPUNIT_TEST(crossfades_blend_linearly_even_when_they_overlap);
     CPPUNIT_TEST(a_flood_of_crossfades_keeps_the_gain);
     CPPUNIT_TEST(a_nan_spoils_a_bounded_span);
+    CPPUNIT_TEST(silence_is_exactly_zero);
     CPPUNIT_TEST(reset_forgets_the_input);
     CPPUNIT_TEST_SUITE_END();
 
@@ -130,6 +131,37 @@ class qa_stream : public CppUnit::TestFixture
         }
         expect_close(slice(ten(x), 1000, 3000), slice(y, 1000, 3000), "after the change");
         CPPUNIT_ASSERT(in_use() - before <= (during - before) / 20);
+    }
+
+    void silence_is_exactly_zero()
+    {
+        for (int trial = 0; trial < 40; ++trial) {
+            const size_t taps = 1 + d_random.any_scale(5000),
+                         step = 1 + d_random.any_scale(40);
+            const rails filter = random_rails(taps);
+            vector_f x;
+            while (x.size() <
+                   300000) { // gaps of about the filter's length are the hard ones
+                const vector_f burst = d_random.noise(1 + d_random.any_scale(3 * taps));
+                x.insert(x.end(), burst.begin(), burst.end());
+                x.resize(x.size() + (trial % 2 == 0 ? d_random.between(taps - 1, taps + 1)
+                                                    : d_random.any_scale(9 * taps)),
+                         { -0.0f, 0 });
+            }
+            stream s(of(filter),
+                     { d_random.any_scale(3000), step, 0, d_random.between(1, 2) });
+            vector_f y;
+            feed(s, x, 0, 100000, y);
+            s.set(of(filter));
+            feed(s, x, 100000, x.size(), y);
+            expect_close(slice(filter(x), 0, x.size(), step), y, text(taps, " taps"));
+            size_t zeros = 0, wrong = 0;
+            for (size_t n = 0; n < x.size(); ++n) {
+                zeros = x[n] == 0.0f ? zeros + 1 : 0;
+                wrong += n % step == 0 && zeros >= taps && y[n / step] != 0.0f;
+            }
+            CPPUNIT_ASSERT_EQUAL_MESSAGE(text(taps, " taps"), size_t{ 0 }, wrong);
+        }
     }
 
     void real_taps_decimate_exactly()

@@ -58,9 +58,7 @@ public:
         d_counts[0] = detail->input(0)->items_available();
         d_inputs[0] = detail->input(0)->read_pointer();
         d_outputs[0] = detail->output(0)->write_pointer();
-        const bool is_sync = d_block->fixed_rate();
-        const int made = d_block->general_work(is_sync ? d_counts[0] : most_items,
-                                               d_counts, d_inputs, d_outputs);
+        const int made = d_block->general_work(most_items, d_counts, d_inputs, d_outputs);
         d_block->produce(0, made);
         d_out->update_read_pointer(made);
         return made;

@@ -195,6 +195,11 @@ symbol_run receiver_stream::pull(gr_complex* out, size_t space)
     d_queue.advance(d_follower.position());
     if (was_tracking && !d_follower.is_tracking())
         d_schedule.restart(d_symbols);
+    // Only its training shows whether a mark at the very end has a symbol, or this was
+    // the last.
+    while (d_queue.ended() && symbols_before(d_queue.end()) == 0 &&
+           next_task() == task::train)
+        run.has_new_taps |= train();
     return run;
 }
 

@@ -59,12 +59,16 @@ symbol_run symbol_stream::pull(gr_complex* out, size_t space)
 {
     const flush_denormals guard;
     const bool trained = training_is_due() && train();
-    const symbol_run run{ std::min({ ready(), space, d_filter.core().left_in_block() }),
-                          d_centre, 0, static_cast<double>(d_sps), trained };
+    symbol_run run{ std::min({ ready(), space, d_filter.core().left_in_block() }),
+                    d_centre, 0, static_cast<double>(d_sps), trained };
     if (run.count > 0)
         d_filter.equalize(d_queue.at(d_centre), run.count, out);
     d_centre += static_cast<int64_t>(run.count) * d_sps;
     d_queue.advance(d_centre);
+    // Only its training shows whether a mark at the very end has a symbol, or this was
+    // the last.
+    while (d_queue.ended() && d_centre >= d_queue.end() && training_is_due())
+        run.has_new_taps |= train();
     return run;
 }
 

@@ -57,7 +57,12 @@ class engine:
     def reset(self) -> None: ...
 
 
-class equalizer(gr.block):
+class _Gathering:
+    def set_max_wait(self, seconds: float) -> None: ...
+    def max_wait(self) -> float: ...
+
+
+class equalizer(_Gathering, gr.block):
     @overload
     def __init__(self, c: _Coefficients, decimation: int = 1, block_size: int = 0,
                  crossfade: int = 0, length_tag: str = "", nthreads: int = 1) -> None: ...
@@ -76,7 +81,7 @@ class equalizer(gr.block):
     def reset(self) -> None: ...
 
 
-class tuner(gr.block):
+class tuner(_Gathering, gr.block):
     def __init__(self, taps: ArrayLike, decimation: int, frequencies: ArrayLike,
                  sample_rate: float, front: coefficients = ..., nthreads: int = 1) -> None: ...
 
@@ -87,7 +92,7 @@ class tuner(gr.block):
     def set_front(self, c: coefficients) -> None: ...
 
 
-class _StandIn(gr.sync_decimator, Generic[_Tap]):
+class _StandIn(_Gathering, gr.sync_decimator, Generic[_Tap]):
     def set_taps(self, taps: Iterable[_Tap]) -> None: ...
     def taps(self) -> list[_Tap]: ...
 
@@ -153,22 +158,22 @@ class _Learning:
     def reset(self) -> None: ...
 
 
-class cycle_fft(_WithOrder, gr.sync_block):
+class cycle_fft(_WithOrder, _Gathering, gr.sync_block):
     def __init__(self, fft_size: int, order: Iterable[int] = ...,
                  forward: bool = True) -> None: ...
 
 
-class pair_filter(_WithBins, _WithOrder, gr.sync_block):
+class pair_filter(_WithBins, _WithOrder, _Gathering, gr.sync_block):
     def __init__(self, V: ArrayLike, W: ArrayLike, H: ArrayLike, order: Iterable[int] = ...,
                  fft_size: int = 0) -> None: ...
 
 
-class block_equalizer(_WithBins, gr.block):
+class block_equalizer(_WithBins, _Gathering, gr.block):
     def __init__(self, V: ArrayLike, W: ArrayLike, H: ArrayLike, cp_length: int = 0,
                  fft_size: int = 0) -> None: ...
 
 
-class iq_corrector(_Learning, gr.block):
+class iq_corrector(_Learning, _Gathering, gr.block):
     def __init__(self, ntaps: int = 17, time_constant: float = 1e6,
                  remove_dc: bool = False) -> None: ...
 
@@ -176,7 +181,7 @@ class iq_corrector(_Learning, gr.block):
     def delay(self) -> int: ...
 
 
-class adaptive_equalizer(_Learning, gr.block):
+class adaptive_equalizer(_Learning, _Gathering, gr.block):
     def __init__(self, ntaps: int, sps: int, constellation: Any, training: ArrayLike = ...,
                  training_tag: str = "corr_est", algorithm: str = "lms", step: float = 0.15,
                  widely_linear: bool = True, feedback_taps: int = 0) -> None: ...
@@ -186,7 +191,7 @@ class adaptive_equalizer(_Learning, gr.block):
     def step(self) -> float: ...
 
 
-class receiver(gr.block):
+class receiver(_Gathering, gr.block):
     def __init__(self, sps: float, constellation: Any, training: ArrayLike = ...,
                  training_tag: str = "corr_est", feedback_taps: int = 0) -> None: ...
 

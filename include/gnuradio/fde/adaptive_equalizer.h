@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/digital/constellation.h>
 #include <gnuradio/fde/coefficients.h>
+#include <gnuradio/fde/gathering.h>
 
 namespace gr::fde {
 
@@ -21,7 +22,7 @@ namespace gr::fde {
  * The taps go out on the message port `coefficients` after each training and every
  * 16384 symbols. Every member may be called from any thread.
  */
-class FDE_API adaptive_equalizer : virtual public gr::block
+class FDE_API adaptive_equalizer : virtual public gr::block, public gathering
 {
 public:
     using sptr = std::shared_ptr<adaptive_equalizer>;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/fde/api.h>
+#include <gnuradio/fde/gathering.h>
 
 namespace gr::fde {
 
@@ -13,7 +13,7 @@ namespace gr::fde {
  * its place in its block, and one in the prefix moves to the block's first sample.
  * Setters may be called from any thread, and apply between two blocks.
  */
-class FDE_API block_equalizer : virtual public gr::block
+class FDE_API block_equalizer : virtual public gr::block, public gathering
 {
 public:
     using sptr = std::shared_ptr<block_equalizer>;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/fde/gathering.h>
 #include <gnuradio/fde/order.h>
 #include <gnuradio/sync_block.h>
 
@@ -15,7 +16,7 @@ namespace gr::fde {
  * When its order changes, the forward block puts a tag `fde_order` on the first vector
  * in the new order. A pair_filter or an inverse downstream changes over at that vector.
  */
-class FDE_API cycle_fft : virtual public gr::sync_block
+class FDE_API cycle_fft : virtual public gr::sync_block, public gathering
 {
 public:
     using sptr = std::shared_ptr<cycle_fft>;

@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/fde/coefficients.h>
+#include <gnuradio/fde/gathering.h>
 
 namespace gr::fde {
 
@@ -10,7 +11,8 @@ namespace gr::fde {
  * \brief Filters the I rail with v, the Q rail with w and their sum with h.
  *
  * Output n is sample `n · decimation` of the convolution, from zero history. Nothing is
- * held back: n samples in give ceil(n / decimation) out. Tags come out once each, at
+ * held back for longer than max_wait(): n samples in give ceil(n / decimation) out. Tags
+ * come out once each, at
  * `(offset + delay) / decimation`, rounded to nearest.
  *
  * The filter can be changed by a setter on any thread, by a message on the port
@@ -19,7 +21,7 @@ namespace gr::fde {
  * `conjugate`, and optionally `delay`. A change that is not valid leaves the old filter
  * running: a setter throws std::invalid_argument, and a message or tag logs a warning.
  */
-class FDE_API equalizer : virtual public gr::block
+class FDE_API equalizer : virtual public gr::block, public gathering
 {
 public:
     using sptr = std::shared_ptr<equalizer>;
@@ -31,12 +33,12 @@ public:
      * \param decimation keep one output in so many
      * \param delay the filter's nominal delay in input samples; it moves only tags
      * \param block_size how many samples you expect to pass at a time; 0 for the
-     * scheduler's usual. Above 4096 it also enlarges buffers whose size nobody has set.
-     * \param crossfade input samples over which a change blends the old and new outputs
-     * \param length_tag if not empty, the stream is packets whose lengths are in these
-     *        tags. Each is filtered alone, with the delay taken out, and keeps its length
-     *        (over the decimation, rounded up) and its tags.
-     * \param nthreads up to 64 threads share a call that is long enough
+     * scheduler's usual. Above 4096 it also enlarges the output buffer, unless that has a
+     * size of its own. \param crossfade input samples over which a change blends the old
+     * and new outputs \param length_tag if not empty, the stream is packets whose lengths
+     * are in these tags. Each is filtered alone, with the delay taken out, and keeps its
+     * length (over the decimation, rounded up) and its tags. \param nthreads up to 64
+     * threads share a call that is long enough
      */
     static sptr make(const std::vector<gr_complex>& v = { 1 },
                      const std::vector<gr_complex>& w = { 1 },

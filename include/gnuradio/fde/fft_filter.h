@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/fde/api.h>
+#include <gnuradio/fde/gathering.h>
 #include <gnuradio/sync_decimator.h>
 
 namespace gr::fde {
@@ -9,12 +9,12 @@ namespace gr::fde {
 /*!
  * \brief Stands in for gr::filter::fft_filter_ccc, _ccf and _fff.
  *
- * Unlike them it holds nothing back, so n items in give ceil(n / decimation) out;
- * set_taps() keeps the history; each run starts afresh; and bad taps throw
- * std::invalid_argument.
+ * Unlike them it holds nothing back for longer than max_wait(), so n items in give ceil(n
+ * / decimation) out; set_taps() keeps the history; each run starts afresh; and bad taps
+ * throw std::invalid_argument.
  */
 template <class Item, class Tap>
-class FDE_API fft_filter : virtual public gr::sync_decimator
+class FDE_API fft_filter : virtual public gr::sync_decimator, public gathering
 {
 public:
     using sptr = std::shared_ptr<fft_filter>;

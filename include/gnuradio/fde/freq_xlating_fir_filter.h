@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/fde/api.h>
+#include <gnuradio/fde/gathering.h>
 #include <gnuradio/sync_decimator.h>
 
 namespace gr::fde {
@@ -14,7 +14,8 @@ namespace gr::fde {
  * afresh; and bad arguments throw std::invalid_argument.
  */
 template <class In, class Out, class Tap>
-class FDE_API freq_xlating_fir_filter : virtual public gr::sync_decimator
+class FDE_API freq_xlating_fir_filter : virtual public gr::sync_decimator,
+                                        public gathering
 {
 public:
     using sptr = std::shared_ptr<freq_xlating_fir_filter>;

@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/fde/coefficients.h>
+#include <gnuradio/fde/gathering.h>
 
 namespace gr::fde {
 
@@ -14,7 +15,7 @@ namespace gr::fde {
  * that an equalizer takes. An `rx_freq` tag with a new frequency starts the learning
  * again. Every member may be called from any thread.
  */
-class FDE_API iq_corrector : virtual public gr::block
+class FDE_API iq_corrector : virtual public gr::block, public gathering
 {
 public:
     using sptr = std::shared_ptr<iq_corrector>;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/fde/gathering.h>
 #include <gnuradio/fde/order.h>
 #include <gnuradio/sync_block.h>
 
@@ -13,7 +14,7 @@ namespace gr::fde {
  *
  * Setters may be called from any thread, and apply between two vectors.
  */
-class FDE_API pair_filter : virtual public gr::sync_block
+class FDE_API pair_filter : virtual public gr::sync_block, public gathering
 {
 public:
     using sptr = std::shared_ptr<pair_filter>;

@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/fde/coefficients.h>
+#include <gnuradio/fde/gathering.h>
 
 namespace gr::fde {
 
@@ -23,7 +24,7 @@ namespace gr::fde {
  * `rx_freq` and `rx_rate` get the channel's own values. Every member may be called from
  * any thread.
  */
-class FDE_API tuner : virtual public gr::block
+class FDE_API tuner : virtual public gr::block, public gathering
 {
 public:
     using sptr = std::shared_ptr<tuner>;

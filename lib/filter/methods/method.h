@@ -60,7 +60,10 @@ method_ptr make_window(const tap_span& taps, const plan& p, size_t decimation);
 method_ptr make_partitioned(const tap_span& taps, const plan& p, size_t decimation);
 method_ptr make_polyphase(const tap_span& taps, const plan& p, size_t decimation);
 
-//! Whichever of those it does name.
+//! Makes a method put out exactly 0 wherever all the input under its taps is 0.
+method_ptr make_muting(method_ptr filter, size_t taps, size_t decimation);
+
+//! Whichever of the four a plan names, with exact zeros.
 method_ptr make_planned(const tap_span& taps, const plan& p, size_t decimation);
 
 //! Shares long calls among copies of that.

@@ -7,8 +7,9 @@
 namespace gr::fde::detail {
 namespace {
 
-//! Cuts a call into stretches, which the threads take in turn. Each has a copy of the
-//! method.
+//! Cuts a call into stretches. Each thread has a copy of the method, and starts on a
+//! share of its own, which may be in its cache from the last call. Then it helps the
+//! others.
 class threaded_method final : public method
 {
 public:
@@ -16,7 +17,10 @@ public:
                     const plan& p,
                     size_t decimation,
                     std::shared_ptr<worker_pool> workers)
-        : d_plan(p), d_step(decimation), d_workers(std::move(workers))
+        : d_plan(p),
+          d_step(decimation),
+          d_workers(std::move(workers)),
+          d_shares(d_workers->size())
     {
         for (size_t i = 0; i < d_workers->size(); ++i)
             d_copies.push_back(make_planned(taps, p, decimation));
@@ -41,33 +45,52 @@ public:
         // Short stretches even out the load, but a method with a memory must be primed
         // for each.
         const size_t threads = std::min(d_copies.size(), n / d_least);
-        const size_t length = std::max(
-            round_up(ceil_div(n, (has_memory() ? 1 : 16) * threads), hop()), d_least);
-        std::atomic<size_t> next = length;
-        size_t last = 0;
+        const size_t length =
+            round_up(ceil_div(n, (has_memory() ? 1 : 32) * threads), hop());
+        const size_t stretches = ceil_div(n, length);
+        const auto first_of = [&](size_t owner) { return stretches * owner / threads; };
+        for (size_t i = 0; i < threads; ++i) {
+            d_shares[i].next = first_of(i);
+            d_shares[i].reached = i == 0 ? 0 : n + 1;
+        }
         d_workers->run(threads, [&](size_t worker) {
             const flush_denormals guard;
-            for (size_t at = worker == 0 ? 0 : next.fetch_add(length); at < n;
-                 at = next.fetch_add(length)) {
-                const size_t before = count_kept(at, skip, d_step);
-                if (at > 0)
-                    d_copies[worker]->prime(x + at);
-                d_copies[worker]->run(x + at, std::min(length, n - at),
-                                      skip + before * d_step - at, out + before);
-                if (at + length >= n)
-                    last = worker;
+            size_t& reached = d_shares[worker].reached;
+            for (size_t turn = 0; turn < threads; ++turn) {
+                const size_t owner = (worker + turn) % threads;
+                for (size_t i; (i = d_shares[owner].next++) < first_of(owner + 1);) {
+                    const size_t at = i * length, before = count_kept(at, skip, d_step);
+                    if (at != reached)
+                        d_copies[worker]->prime(x + at);
+                    reached = std::min(at + length, n);
+                    d_copies[worker]->run(x + at, reached - at,
+                                          skip + before * d_step - at, out + before);
+                }
             }
         });
-        if (has_memory())
+
+        size_t last = 0;
+        while (last < threads && d_shares[last].reached != n)
+            ++last;
+        if (last < threads)
             std::swap(d_copies[0], d_copies[last]);
+        else
+            prime(x + n);
     }
 
 private:
+    //! A thread's, on a cache line of its own.
+    struct alignas(64) share {
+        std::atomic<size_t> next; //!< of its stretches
+        size_t reached;           //!< the sample that its copy would go on with
+    };
+
     bool has_memory() const { return d_plan.method == plan::kind::partitioned; }
 
     plan d_plan;
     size_t d_step;
     std::shared_ptr<worker_pool> d_workers;
+    std::vector<share> d_shares;
     std::vector<method_ptr> d_copies;
     size_t d_least; //!< samples that are worth waking a thread for
 };

@@ -5,16 +5,12 @@ namespace gr::fde::detail {
 
 method_ptr make_planned(const tap_span& taps, const plan& p, size_t decimation)
 {
-    switch (p.method) {
-    case plan::kind::window:
-        return make_window(taps, p, decimation);
-    case plan::kind::partitioned:
-        return make_partitioned(taps, p, decimation);
-    case plan::kind::polyphase:
-        return make_polyphase(taps, p, decimation);
-    default:
+    if (p.method == plan::kind::direct) // its zeros are exact as it is
         return make_direct(taps, decimation);
-    }
+    const auto make = p.method == plan::kind::window        ? make_window
+                      : p.method == plan::kind::partitioned ? make_partitioned
+                                                            : make_polyphase;
+    return make_muting(make(taps, p, decimation), taps.size, decimation);
 }
 
 method_ptr choose_method(const tap_span& taps,

@@ -3,6 +3,7 @@
 
 #include "filter/methods/method.h"
 #include "support/errors.h"
+#include "support/worker_pool.h"
 
 namespace gr::fde::detail {
 
@@ -16,7 +17,8 @@ struct stream_options {
 
 inline size_t check_threads(int nthreads)
 {
-    return static_cast<size_t>(within("nthreads", nthreads, 1, 64));
+    return static_cast<size_t>(
+        within("nthreads", nthreads, 1, worker_pool::most_threads));
 }
 
 inline workload workload_of(const tap_span& taps, const stream_options& options)

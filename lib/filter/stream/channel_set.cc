@@ -17,6 +17,7 @@ channel_set::recipe::recipe(vector_f low_pass,
       workers(std::move(workers))
 {
     check_taps("taps", taps);
+    const target_scope same(target);
     costs = make_plan(
         { taps.size(), tap_kind::complex, options.call, options.decimation, channels });
     if (channels > 1 && costs.method == plan::kind::polyphase)
@@ -26,6 +27,7 @@ channel_set::recipe::recipe(vector_f low_pass,
 channel_set::channel::channel(const recipe& r, const tuning& t)
     : step(to_fine_phase(t.frequency)), turn(step * r.options.decimation)
 {
+    const target_scope same(r.target);
     const flush_denormals guard;
     vector_f taps(r.taps.size());
     const double frequency = std::remainder(t.frequency, 1);
@@ -40,8 +42,11 @@ channel_set::channel::channel(const recipe& r, const tuning& t)
 
 channel_set::channel_set(std::shared_ptr<const recipe> r,
                          const std::vector<tuning>& tunings)
-    : d_recipe(std::move(r)), d_jobs(tunings.size())
+    : d_recipe(std::move(r)),
+      d_jobs(tunings.size()),
+      d_silence(d_recipe->taps.size(), d_recipe->options.decimation)
 {
+    const target_scope same(d_recipe->target);
     for (const tuning& t : tunings)
         d_channels.push_back(std::make_unique<channel>(*d_recipe, t));
     for (size_t i = 0; d_recipe->shared && i < d_recipe->options.threads; ++i)
@@ -57,6 +62,7 @@ size_t channel_set::whole_hops(size_t n) const
 
 void channel_set::prime(const gr_complex* x)
 {
+    d_silence.prime(x);
     for (const auto& each : d_channels)
         if (each->own)
             each->own->prime(x);
@@ -104,6 +110,11 @@ void channel_set::run(const gr_complex* x,
         r.workers->run(threads, run_share);
     else
         run_share(0);
+    if (r.shared)
+        d_silence.find(x, n, skip, [&](size_t first, size_t count) {
+            for (size_t k = 0; k < r.channels; ++k)
+                std::fill_n(out[k] + first, count, gr_complex{});
+        });
 }
 
 } // namespace gr::fde::detail

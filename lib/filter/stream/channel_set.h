@@ -3,6 +3,7 @@
 
 #include "filter/kernels/polyphase.h"
 #include "filter/kernels/rotator.h"
+#include "filter/methods/silence.h"
 #include "filter/planner/choice.h"
 #include <optional>
 
@@ -33,6 +34,7 @@ public:
         stream_options options;
         size_t channels;
         std::shared_ptr<worker_pool> workers;
+        int64_t target = current_target(); //!< which all that is made from it must have
         plan costs;
         std::optional<polyphase::shape>
             shared; //!< if the channels share the forward transform
@@ -70,6 +72,7 @@ private:
     std::vector<std::unique_ptr<channel>> d_channels;
     std::vector<polyphase> d_kernels; //!< one a thread
     std::vector<polyphase::job> d_jobs;
+    silence d_silence; //!< for shared transforms; a method finds its own
     size_t d_reach = 0;
 };
 

@@ -2,7 +2,8 @@
 #include "filter/stream/stream.h"
 
 #include "fft/denormals.h"
-#include "support/worker_pool.h"
+#include "fft/dispatch.h"
+#include "filter/stream/shared_copy.h"
 
 namespace gr::fde::detail {
 
@@ -20,6 +21,7 @@ stream::stream(const coefficients& c, const stream_options& options)
 
 stream::change stream::prepare(const coefficients& c)
 {
+    const target_scope one_target;
     const flush_denormals guard;
     const tap_span taps{ c.direct().data(), is_linear(c) ? nullptr : c.conjugate().data(),
                          c.direct().size() };
@@ -29,8 +31,7 @@ stream::change stream::prepare(const coefficients& c)
     const size_t room = std::clamp<size_t>(filter->reach(), 2048, 65536);
     history samples(std::max(kept, filter->priming_reach()),
                     round_up(room, filter->hop()));
-    return { c, std::move(filter), std::move(samples), kept,
-             aligned<gr_complex>(d_workers ? 1 << 19 : 0) };
+    return { c, std::move(filter), std::move(samples), kept, d_workers };
 }
 
 void stream::post(const coefficients& c)
@@ -78,7 +79,7 @@ void stream::take_change()
                                : std::min(d_kept, next->kept);
     next->samples.remember(d_history.end() - carried, carried);
     d_kept = next->kept;
-    d_copy = std::move(next->copy);
+    d_running_workers = std::move(next->workers);
     d_running = std::move(next->taps);
 
     const flush_denormals guard;
@@ -125,14 +126,16 @@ size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
                            written += pass(count);
                        });
     };
-    if (in != out || d_copy.size() == 0 || n < d_copy.size() / 4) {
-        feed(in, n, in == out);
-    } else {
-        for (size_t done = 0; done < n; done += d_copy.size()) {
-            const size_t piece = std::min(n - done, d_copy.size());
-            std::copy_n(in + done, piece, d_copy.data());
-            feed(d_copy.data(), piece, false);
+    std::optional<shared_copy> copy;
+    if (in == out && d_running_workers && n >= shared_copy::capacity / 4)
+        copy.emplace();
+    if (copy && *copy) {
+        for (size_t done = 0; done < n; done += shared_copy::capacity) {
+            const size_t piece = std::min(n - done, shared_copy::capacity);
+            feed(copy->of(in + done, piece, *d_running_workers), piece, false);
         }
+    } else {
+        feed(in, n, in == out);
     }
     d_started |= n > 0;
     move_history();

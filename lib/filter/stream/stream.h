@@ -57,8 +57,7 @@ private:
         method_ptr filter;
         history samples;
         size_t kept; //!< how much of that a later filter can count on
-        aligned<gr_complex>
-            copy; //!< of a long call that is filtered in place, for the threads
+        std::shared_ptr<worker_pool> workers;
     };
 
     change prepare(const coefficients& c);
@@ -78,7 +77,7 @@ private:
     crossfader d_filters;
     history d_history;
     std::optional<history> d_next_history; //!< waits while a fading filter needs more
-    aligned<gr_complex> d_copy;
+    std::shared_ptr<worker_pool> d_running_workers;
     size_t d_kept = 0;
     bool d_started = false;
 };

@@ -19,11 +19,21 @@ template <class Number>
 using array_of = py::array_t<Number, py::array::c_style | py::array::forcecast>;
 using samples = array_of<gr_complex>;
 
-template <class Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 using std::filesystem::path;
 using without_gil = py::call_guard<py::gil_scoped_release>;
+
+//! A block's class, with what they all have. \tparam Bases those between it and gr::block
+template <class Block, class... Bases>
+auto bind_block(py::module_& module, const char* name, const char* doc)
+{
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>> block(
+        module, name, doc);
+    block
+        .def("set_max_wait", &Block::set_max_wait, "seconds"_a,
+             "How long it may gather small pieces of input, to save CPU time.")
+        .def("max_wait", &Block::max_wait, "That time, in seconds.");
+    return block;
+}
 
 inline void require_flat(const char* name, const py::array& array)
 {

@@ -11,10 +11,6 @@
 namespace gr::fde::python {
 namespace {
 
-template <class Block>
-using sync_block_class =
-    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 //! A method that passes one array to `setter`, which then runs without the GIL.
 template <class Block>
 auto array_setter(const char* name, void (Block::*setter)(const std::vector<gr_complex>&))
@@ -26,11 +22,11 @@ auto array_setter(const char* name, void (Block::*setter)(const std::vector<gr_c
 
 void bind_equalizer(py::module_& module)
 {
-    block_class<equalizer>(
+    bind_block<equalizer>(
         module, "equalizer",
         R"(Filters the I rail with v, the Q rail with w and their sum with h.
 
-Nothing is held back: n samples in give ceil(n / decimation) out. The filter can be
+Nothing is lost: n samples in give ceil(n / decimation) out. The filter can be
 changed by a setter, by a dict on the message port 'coefficients', or by a dict in a
 stream tag 'fde_coefficients'. The dict has any of v, w and h, or direct and conjugate,
 and optionally delay.
@@ -102,7 +98,7 @@ void bind_order_setter(Class& block)
 
 void bind_stages(py::module_& module)
 {
-    sync_block_class<cycle_fft> fft(
+    auto fft = bind_block<cycle_fft, gr::sync_block>(
         module, "cycle_fft", R"(The cycle-ordered FFT or its inverse, on vectors of N.
 
 Item 8 * cycle + i is X(order[cycle] + i * N / 8); an empty order is default_order(N).
@@ -110,7 +106,7 @@ The inverse scales by 1/N. Stages downstream follow a change of the forward orde
     fft.def(py::init(&cycle_fft::make), "fft_size"_a, no_order(), "forward"_a = true);
     bind_order_setter(fft);
 
-    sync_block_class<pair_filter> filter(
+    auto filter = bind_block<pair_filter, gr::sync_block>(
         module, "pair_filter",
         R"(The conjugate-pair filter, on the spectra of a cycle_fft.
 
@@ -125,7 +121,7 @@ pair-adjacent. fft_size is needed only when nothing else shows N.)");
     bind_bin_setters(filter);
     bind_order_setter(filter);
 
-    block_class<block_equalizer> circular(
+    auto circular = bind_block<block_equalizer>(
         module, "block_equalizer",
         R"(Drops each cyclic prefix, and filters N samples circularly.
 
@@ -140,9 +136,10 @@ when all three are constants. An incomplete last block is dropped.)");
     bind_bin_setters(circular);
 }
 
-template <class Block>
-void bind_learning_controls(block_class<Block>& block)
+template <class Class>
+void bind_learning_controls(Class& block)
 {
+    using Block = typename Class::type;
     block.def("coefficients", &Block::coefficients, without_gil(), "The present filter.")
         .def("set_frozen", &Block::set_frozen, "frozen"_a, without_gil(),
              "While frozen it keeps its filter.")
@@ -152,7 +149,7 @@ void bind_learning_controls(block_class<Block>& block)
 
 void bind_learners(py::module_& module)
 {
-    block_class<iq_corrector> corrector(
+    auto corrector = bind_block<iq_corrector>(
         module, "iq_corrector",
         R"(Finds and removes a receiver's IQ imbalance and skew, blind.
 
@@ -170,7 +167,7 @@ remove_dc: also subtract the mean.)");
         .def("delay", &iq_corrector::delay, "The delay in samples, which never changes.");
     bind_learning_controls(corrector);
 
-    block_class<adaptive_equalizer> adaptive(
+    auto adaptive = bind_block<adaptive_equalizer>(
         module, "adaptive_equalizer",
         R"(A widely linear equalizer that learns: samples in, symbols out.
 
@@ -207,7 +204,7 @@ feedback_taps: how many earlier decisions have their echoes subtracted.)");
 
 void bind_receiver(py::module_& module)
 {
-    block_class<receiver>(
+    bind_block<receiver>(
         module, "receiver",
         R"(A PSK, QAM or APSK signal in, symbols out, with nothing to tune.
 

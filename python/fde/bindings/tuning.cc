@@ -8,17 +8,10 @@ namespace gr::fde::python {
 namespace {
 
 template <class Block>
-using decimator_class = py::class_<Block,
-                                   gr::sync_decimator,
-                                   gr::sync_block,
-                                   gr::block,
-                                   gr::basic_block,
-                                   std::shared_ptr<Block>>;
-
-template <class Block>
-void bind_taps(decimator_class<Block>& block)
+auto bind_stand_in(py::module_& module, const char* name)
 {
-    block
+    return bind_block<Block, gr::sync_decimator, gr::sync_block>(
+               module, name, "Stands in for the class of this name in gnuradio.filter.")
         .def("set_taps", &Block::set_taps, "taps"_a, without_gil(),
              "Replaces the taps, and keeps the recent input.")
         .def("taps", &Block::taps, "The taps that were set last.");
@@ -28,8 +21,7 @@ template <class Item, class Tap>
 void bind_fft_filter(py::module_& module, const char* name)
 {
     using block = fft_filter<Item, Tap>;
-    decimator_class<block> made(
-        module, name, "Stands in for the class of this name in gnuradio.filter.");
+    auto made = bind_stand_in<block>(module, name);
     made.def(py::init([](int decimation, const std::vector<Tap>& taps, int nthreads) {
                  return unlocked(block::make, decimation, taps, nthreads);
              }),
@@ -37,15 +29,13 @@ void bind_fft_filter(py::module_& module, const char* name)
         .def("set_nthreads", &block::set_nthreads, "n"_a, without_gil(),
              "How many threads share a long call.")
         .def("nthreads", &block::nthreads, without_gil(), "That number.");
-    bind_taps(made);
 }
 
 template <class In, class Tap>
 void bind_freq_xlating(py::module_& module, const char* name)
 {
     using block = freq_xlating_fir_filter<In, gr_complex, Tap>;
-    decimator_class<block> made(
-        module, name, "Stands in for the class of this name in gnuradio.filter.");
+    auto made = bind_stand_in<block>(module, name);
     made.def(py::init([](int decimation, const std::vector<Tap>& taps, double center_freq,
                          double sampling_freq) {
                  return unlocked(block::make, decimation, taps, center_freq,
@@ -55,13 +45,12 @@ void bind_freq_xlating(py::module_& module, const char* name)
         .def("set_center_freq", &block::set_center_freq, "center_freq"_a, without_gil(),
              "Retunes, and keeps the phase.")
         .def("center_freq", &block::center_freq, "The frequency that was set last.");
-    bind_taps(made);
 }
 
 void bind_tuner(py::module_& module)
 {
-    block_class<tuner>(module, "tuner",
-                       R"(One stream in, and out a channel for each frequency.
+    bind_block<tuner>(module, "tuner",
+                      R"(One stream in, and out a channel for each frequency.
 
 Each channel is shifted to 0 Hz, filtered and decimated. A retune is a dict of 'freq' and
 optionally 'chan', on the message port 'tune' or in a stream tag 'fde_tune'.

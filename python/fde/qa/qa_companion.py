@@ -84,7 +84,8 @@ def every_block():
              add("e", "fde_iq_corrector", frozen=True, path="saved.json"),
              add("f", "fde_block_equalizer"),
              add("g", "fde_tuner", taps="taps", decimation=1, frequencies="[4000 * gain]"),
-             add("h", "fde_fft_filter_xxx", type="ccf", taps="[4 * gain]", samp_delay=1),
+             add("h", "fde_fft_filter_xxx", type="ccf", taps="[4 * gain]", samp_delay=1,
+                 max_wait="gain / 100"),
              add("i", "fde_freq_xlating_fir_filter_xxx", taps="[gain]", center_freq=-2000),
              "sink"]
     for name, order in ("forward", "reference"), ("pair", "custom"), ("backward", "reference"):
@@ -159,6 +160,20 @@ class Companion(Case):
         for language in "python", "cpp":
             y = self.output_of(every_block(), language)
             self.assert_close(y[200:], 2 * np.roll(TONE, delay)[200:], 1e-4)
+
+    def test_max_wait_follows_a_variable(self):
+        graph = every_block()
+        waiting = [block for block in graph["blocks"]
+                   if block["name"] in [*"abefghi", "forward", "pair"]]
+        for block in waiting:
+            block["parameters"]["max_wait"] = "gain / 4"
+        self.generate(graph)
+        self.call(sys.executable, "-c", """if True:
+            import pipeline, sys
+            graph = pipeline.pipeline()
+            for wait in 0.125, 0.25:
+                assert all(getattr(graph, name).max_wait() == wait for name in sys.argv[1:])
+                graph.set_gain(1)""", *[block["name"] for block in waiting])
 
     def test_the_blocks_that_put_out_symbols(self):
         symbols = draw("qpsk", 8000, 1)

@@ -7,7 +7,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks, fde, filter, gr, pdu
 from scenes import constellation, draw, transmit
-from support import Case, Chain, LiveChain, convolve, imbalanced, noise, tag, wait_until
+from support import (Case, Chain, LiveChain, convolve, imbalanced, noise, printed_by, tag,
+                     wait_until)
 
 TAPS, BINS, QPSK = noise(100, 1), noise(8192, 2), constellation("qpsk")
 SIGNAL = imbalanced(transmit(draw("qpsk", 30001, 1), carrier=1e-3), 1, 5, 0) + 0.01
@@ -78,6 +79,47 @@ class Buffers(Case):
             source.set_max_output_buffer(0, 1024)
             self.assertLess(queued(block, source)[1], 1024, block.name())
 
+    def test_the_buffer_before_is_the_one_that_a_copy_would_get(self):
+        for limit in None, 8192, 16384:
+            for block in (fde.fft_filter_ccc(25, noise(600, 1)), fde.tuner(TAPS, 50, [0], 1),
+                          fde.equalizer(block_size=32768)):
+                source = blocks.null_source(8)
+                if limit:
+                    source.set_max_output_buffer(0, limit)
+                self.assertEqual(queued(block, source)[1], 8191, block.name())
+
+    def test_many_starts_log_nothing(self):
+        said = printed_by("""
+graph = gr.top_block()
+for k in range(16):
+    graph.connect(blocks.null_source(4), blocks.head(4, 100), fde.fft_filter_fff(2, [1] * 3000),
+                  fde.freq_xlating_fir_filter_fcf(50, [1] * 99, 0, 1), blocks.null_sink(8))
+for _ in range(20):
+    graph.run()""")
+        self.assertNotRegex(said, "(?i)warn|error|shmat")
+
+    def test_a_second_run_has_the_same_buffers(self):
+        larger, smaller = fde.equalizer(), fde.equalizer(block_size=32768)
+        larger.set_min_output_buffer(0, 16384)
+        smaller.set_max_output_buffer(0, 1024)
+        for block, items in (fde.equalizer(block_size=32768), 65536), (larger, 16384), \
+                (smaller, 1024):
+            self.assertEqual([queued(block)[0] for _ in range(2)], [8191 + items - 1] * 2)
+        block.set_max_output_buffer(0, 2048)
+        self.assertEqual(queued(block)[0], 8191 + 2047)
+
+    def test_a_packet_of_symbols_fits_the_receiver_s_buffer(self):
+        graph, store = gr.top_block(), blocks.message_debug()
+        packer = pdu.tagged_stream_to_pdu(gr.types.complex_t, "n")
+        count = len(Chain(SIGNAL[:10000], fde.receiver(2, QPSK)).run())
+        graph.connect(blocks.vector_source_c(SIGNAL[:10000].tolist(), tags=[tag(0, "n", count)]),
+                      fde.receiver(2, QPSK), packer)
+        graph.msg_connect(packer, "pdus", store, "store")
+        graph.start()
+        self.addCleanup(lambda: (graph.stop(), graph.wait()))
+        wait_until(store.num_messages)
+        self.assertAlmostEqual(len(pmt.to_python(store.get_message(0))[1]), 5000, delta=1)
+
     def test_a_large_output_buffer_passes_large_packets(self):
         x = noise(160000, 1)
         for settings in {}, {"block_size": 32768}, {"length_tag": "n"}:
@@ -123,6 +165,20 @@ class Buffers(Case):
             chain.graph.unlock()
             chain.feed(np.ones(512))
         self.assertIn((700 - 512, "n"), chain.tags())  # the scheduler counts from the lock
+
+
+class Targets(Case):
+    def test_a_running_block_is_not_upset_by_another_simd_target(self):
+        self.addCleanup(fde.set_simd_target, fde.simd_target())
+        first, *others = fde.simd_targets()
+        for other in others[:2]:
+            for name, (make, _) in BLOCKS.items():
+                fde.set_simd_target(first)
+                expected, block = Chain(SIGNAL, make()).run(), make()
+                fde.set_simd_target(other)
+                if name == "block_equalizer":
+                    block.set_h(BINS)
+                self.assert_close(Chain(SIGNAL, block).run(), expected, tolerance(name))
 
 
 def run_again(chain):

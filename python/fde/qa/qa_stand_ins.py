@@ -4,7 +4,7 @@
 import numpy as np
 import pmt
 from gnuradio import blocks, fde, filter, gr
-from support import Case, LiveChain, convolve, noise, tag, wait_until
+from support import Case, LiveChain, convolve, limit_calls, noise, tag, wait_until
 
 FFT_FILTERS = [f"fft_filter_{kind}" for kind in ("ccc", "ccf", "fff")]
 XLATING = [f"freq_xlating_fir_filter_{kind}" for kind in ("ccc", "ccf", "fcc", "fcf")]
@@ -17,7 +17,8 @@ def values(letter, n, seed):
 def run(name, block, x, tags=(), most_items=10**8):
     graph, sink = gr.top_block(), getattr(blocks, "vector_sink_" + name[-2])()
     graph.connect(getattr(blocks, "vector_source_" + name[-3])(x, tags=list(tags)), block, sink)
-    graph.run(most_items)
+    limit_calls([block], most_items)
+    graph.run()
     return np.array(sink.data()), [(t.offset, str(t.key), str(t.value)) for t in sink.tags()]
 
 
@@ -82,6 +83,30 @@ class StandIns(Case):
             outputs.append(chain.output())
             self.assertEqual(chain.tags(), [(1000, "freq")])
         self.assert_close(*outputs, 1e-3)
+
+    def test_a_message_retunes_only_if_it_would_retune_stock(self):
+        gain = pmt.intern("gain")
+        for message in [pmt.cons(gain, pmt.from_long(30)), pmt.cons(gain, pmt.from_uint64(30)),
+                        pmt.cons(gain, pmt.from_complex(30)), pmt.cons(gain, pmt.from_double(30)),
+                        pmt.to_pmt({"gain": 30.0}), pmt.from_double(30)]:
+            tuned = []
+            for module in fde, filter:
+                block = module.freq_xlating_fir_filter_ccf(1, [1], 1, 100)
+                block.to_basic_block()._post(pmt.intern("freq"), message)
+                run("ccf", block, [1] * 10)
+                tuned.append(block.center_freq())
+            self.assertEqual(*tuned, message)
+
+    def test_silence_is_exactly_zero_where_stock_s_is(self):
+        rng = np.random.default_rng(3)
+        for trial, name in enumerate(XLATING * 4):
+            arguments = int(rng.choice([1, 4, 25])), values(name[-1], 30 << trial % 5, 1), 5e3, 48e3
+            squelch = np.repeat(np.arange(40) % 2, rng.integers(1, 2000, 40))
+            x = (values(name[-3], len(squelch), 2) * squelch).tolist()
+            ours, stock = (run(name, getattr(module, name)(*arguments), x, (), most)[0] for
+                           module, most in [(fde, [300, 10**8][trial % 3 > 0]), (filter, 10**8)])
+            self.assertGreater(np.sum(stock == 0), len(stock) / 5)
+            np.testing.assert_array_equal(ours[:len(stock)] == 0, stock == 0)
 
     def test_set_taps_keeps_the_history(self):
         x, old, new = noise(4000, 5), values("c", 50, 6), values("c", 300, 7)

@@ -3,8 +3,8 @@ import numpy as np
 import pmt
 from gnuradio import analog, blocks, fde, gr
 from gnuradio.filter import firdes
-from support import (Case, Chain, LiveChain, convolve, db, noise, printed_by, tag, through,
-                     wait_until)
+from support import (Case, Chain, LiveChain, convolve, db, limit_calls, noise, printed_by, tag,
+                     through, wait_until)
 
 RATE = 2.4e6
 LOW_PASS = firdes.low_pass(1, RATE, 16e3, 7e3)
@@ -22,7 +22,8 @@ def run(block, x, channels, tags=(), most_items=10**8):
     graph.connect(blocks.vector_source_c(x.tolist(), tags=list(tags)), block)
     for number, sink in enumerate(sinks):
         graph.connect((block, number), sink)
-    graph.run(most_items)
+    limit_calls([block], most_items)
+    graph.run()
     return sinks
 
 
@@ -73,6 +74,30 @@ class Tuner(Case):
         chain.stages[0].rewind()
         chain.sink.reset()
         self.assert_close(chain.run(), first)
+
+    def test_a_setter_lasts_even_if_a_tag_got_there_first(self):
+        x, block = noise(2000, 1), fde.tuner([1, 1], 1, [1e5], RATE)
+        run(block, x, 1, [tag(900, "fde_tune", pmt.to_pmt({"freq": 7e5}))])
+        block.set_frequencies([7e5])
+        self.assert_close(run(block, x, 1)[0].data(), tuned(x, [1, 1], 1, 7e5), 2e-6)
+
+    def test_a_retune_after_a_change_of_simd_target(self):
+        self.addCleanup(fde.set_simd_target, fde.simd_target())
+        x, frequencies = noise(60000, 2), [1e5, -3e5, 5e5, 0]
+        for first, second in zip(fde.simd_targets(), np.roll(fde.simd_targets(), 1)):
+            fde.set_simd_target(first)
+            block = fde.tuner(LOW_PASS, 50, [7] * 4, RATE)
+            fde.set_simd_target(second)
+            block.set_frequencies(frequencies)
+            for sink, f in zip(run(block, x, 4), frequencies):
+                self.assert_close(sink.data(), tuned(x, LOW_PASS, 50, f), 2e-6)
+
+    def test_silence_is_exactly_zero_on_every_channel(self):
+        x = noise(60000, 3) * (np.arange(60000) // 7001 % 2)
+        for front in fde.coefficients(), fde.coefficients(noise(40, 1), noise(40, 2)):
+            under = np.convolve(x != 0, np.ones(len(LOW_PASS) + len(front.direct) - 1))
+            for sink in run(fde.tuner(LOW_PASS, 50, np.arange(5) * 1e5, RATE, front), x, 5):
+                np.testing.assert_array_equal(np.array(sink.data()) == 0, under[:len(x):50] == 0)
 
     def test_the_front_comes_by_message(self):
         block = fde.tuner([1], 1, [0], RATE)

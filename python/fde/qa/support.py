@@ -92,6 +92,12 @@ def tag(offset, key, value=None):
     return made
 
 
+def limit_calls(stages, most_items):
+    """top_block.run(n) would not: it limits only the blocks that have no output."""
+    for stage in stages:
+        stage.set_max_noutput_items(most_items)
+
+
 class Chain:
     """Samples, through some blocks in a row, to a sink."""
 
@@ -111,7 +117,8 @@ class Chain:
         return store
 
     def run(self, most_items=10**8):
-        self.graph.run(most_items)
+        limit_calls(self.stages[1:], most_items)
+        self.graph.run()
         return self.output()
 
     def output(self):

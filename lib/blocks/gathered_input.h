@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <gnuradio/tags.h>
+#include <hwy/aligned_allocator.h>
+#include <vector>
+
+namespace gr::fde::detail {
+
+//! Items and their tags that a block has taken from the scheduler, and not yet used. It
+//! is emptied before it is filled again.
+class gathered_input
+{
+public:
+    //! The memory is not touched, so a block that never gathers does not pay for it.
+    gathered_input(size_t item_size, size_t capacity)
+        : d_item_size(item_size),
+          d_capacity(capacity),
+          d_bytes(hwy::AllocateAligned<char>(item_size * capacity))
+    {
+        if (!d_bytes)
+            throw std::bad_alloc();
+    }
+
+    size_t capacity() const { return d_capacity; }
+    size_t size() const { return d_end - d_first; }
+    const void* data() const { return &d_bytes[d_first * d_item_size]; }
+
+    //! \param tags with offsets that count from the first of these items
+    void push(const void* items, size_t n, const std::vector<tag_t>& tags)
+    {
+        std::memcpy(d_bytes.get() + d_end * d_item_size, items, n * d_item_size);
+        for (const tag_t& tag : tags)
+            d_tags.emplace_back(tag).offset += d_end;
+        d_end += n;
+    }
+
+    //! The tags of the first `n` items, with offsets that count from data().
+    void copy_tags(size_t n, std::vector<tag_t>& to) const
+    {
+        const auto from = [this](size_t item) {
+            return std::partition_point(
+                d_tags.begin(), d_tags.end(),
+                [item](const tag_t& tag) { return tag.offset < item; });
+        };
+        to.assign(from(d_first), from(d_first + n));
+        for (tag_t& tag : to)
+            tag.offset -= d_first;
+    }
+
+    void pop(size_t n)
+    {
+        d_first += n;
+        if (d_first == d_end) {
+            d_first = d_end = 0;
+            d_tags.clear();
+        }
+    }
+
+private:
+    size_t d_item_size, d_capacity;
+    hwy::AlignedFreeUniquePtr<char[]> d_bytes;
+    size_t d_first = 0, d_end = 0;
+    std::vector<tag_t> d_tags;
+};
+
+} // namespace gr::fde::detail

@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/pacer.h"
+#include "qa/reference.h"
+
+namespace gr::fde::qa {
+
+using namespace std::chrono_literals;
+
+class qa_pacer : public CppUnit::TestFixture
+{
+    CPPUNIT_TEST_SUITE(qa_pacer);
+    CPPUNIT_TEST(nothing_is_held_for_longer_than_the_wait);
+    CPPUNIT_TEST(a_steady_radio_gets_few_runs_and_few_looks);
+    CPPUNIT_TEST(the_waits_of_a_chain_do_not_add_up);
+    CPPUNIT_TEST(bursts_are_not_stalled_by_naps);
+    CPPUNIT_TEST(only_a_backlog_is_gathered_without_a_wait);
+    CPPUNIT_TEST_SUITE_END();
+
+    static constexpr size_t buffer = 8191, room = 65536;
+    static constexpr pacer::time start{ 1h };
+
+    struct piece {
+        pacer::time at;
+        size_t items;
+    };
+    using pieces = std::vector<piece>;
+
+    struct outcome {
+        pieces runs;
+        size_t looks = 0, fullest = 0;
+        pacer::duration longest{};
+    };
+
+    //! Plays a block's thread on a made-up clock.
+    static outcome play(const pieces& input, pacer::duration wait)
+    {
+        pacer p;
+        outcome seen;
+        pacer::time now = start, oldest;
+        size_t held = 0;
+        for (auto next = input.begin(); next != input.end() || held > 0; ++seen.looks) {
+            if (p.is_napping())
+                now = std::max(now, p.nap_until(held > 0, wait));
+            const pacer::time arrival =
+                next == input.end() ? pacer::time::max() : next->at;
+            now = std::max(now, held > 0 ? std::min(arrival, p.deadline(wait)) : arrival);
+            if (held == 0)
+                oldest = arrival;
+            size_t arrived = 0;
+            for (; next != input.end() && next->at <= now; ++next)
+                arrived += next->items;
+            seen.fullest = std::max(seen.fullest, arrived);
+            const bool due = p.is_due({ arrived, held, room, buffer }, now, wait);
+            held += arrived;
+            if (due) {
+                seen.runs.push_back({ now, std::exchange(held, 0) });
+                seen.longest = std::max(seen.longest, now - oldest);
+            }
+        }
+        return seen;
+    }
+
+    //! A second of them.
+    static pieces steady(size_t items, pacer::duration gap)
+    {
+        pieces made;
+        for (pacer::time at = start; at < start + 1s; at += gap)
+            made.push_back({ at, items });
+        return made;
+    }
+
+    void nothing_is_held_for_longer_than_the_wait()
+    {
+        dice random(1);
+        for (int trial = 0; trial < 300; ++trial) {
+            const std::chrono::microseconds wait(1000 + random.any_scale(100000));
+            pieces input;
+            for (pacer::time at = start;
+                 input.size() < 2000;) { // the pace changes, and pauses
+                const size_t items = 1 + random.any_scale(4095),
+                             gap = 1 + random.any_scale(20000);
+                for (size_t left = random.any_scale(500); left > 0; --left)
+                    input.push_back({ at += std::chrono::microseconds(
+                                          random.between(gap / 2 + 1, gap + 1)),
+                                      items });
+                at += std::chrono::microseconds(random.any_scale(200000));
+            }
+            CPPUNIT_ASSERT_MESSAGE(text("trial ", trial),
+                                   play(input, wait).longest <= wait);
+        }
+    }
+
+    void a_steady_radio_gets_few_runs_and_few_looks()
+    {
+        for (const size_t items : { 64, 1024, 4096 }) {
+            const outcome seen = play(steady(items, items * 417ns), 10ms);
+            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.runs.size()),
+                                   seen.runs.size() < 150);
+            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.looks), seen.looks < 1000);
+            CPPUNIT_ASSERT(seen.fullest < buffer);
+        }
+    }
+
+    void the_waits_of_a_chain_do_not_add_up()
+    {
+        for (const size_t items : { 1024, 4096 }) {
+            pieces between;
+            for (const piece& run : play(steady(items, items * 417ns), 10ms).runs) {
+                between.push_back(
+                    { run.at, run.items / 20 + 1 }); // as a stock block cuts them
+                between.push_back({ run.at + 50us, run.items / 20 + 1 });
+            }
+            between.erase(between.begin(), between.begin() + 20); // while it settles
+            between.resize(between.size() - 2);
+            CPPUNIT_ASSERT(play(between, 10ms).longest == 0s);
+        }
+    }
+
+    void bursts_are_not_stalled_by_naps()
+    {
+        pieces input;
+        for (const piece& burst : steady(400, 55ms))
+            for (int i = 0; i < 40; ++i)
+                input.push_back({ burst.at + i * 50us, burst.items });
+        const outcome seen = play(input, 10ms);
+        CPPUNIT_ASSERT_EQUAL(size_t{ 400 }, seen.fullest);
+    }
+
+    void only_a_backlog_is_gathered_without_a_wait()
+    {
+        const pieces paced = steady(4096, 100us);
+        CPPUNIT_ASSERT_EQUAL(paced.size(), play(paced, 0s).runs.size());
+        const outcome seen = play(steady(buffer, 100us), 0s);
+        CPPUNIT_ASSERT_EQUAL(8 * buffer, seen.runs.front().items);
+        CPPUNIT_ASSERT(seen.longest <= 1ms);
+    }
+};
+
+CPPUNIT_TEST_SUITE_REGISTRATION(qa_pacer);
+
+} // namespace gr::fde::qa

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/scheduler.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/prefs.h>
+#include <pthread.h>
+#include <utility>
+
+namespace gr::fde::detail {
+
+input_state look_at_input(const block& b)
+{
+    const buffer_reader_sptr input = b.detail()->input(0);
+    const gr::thread::scoped_lock guard(*input->mutex());
+    return { static_cast<size_t>(input->items_available()), input->done() };
+}
+
+size_t input_capacity(const block& b)
+{
+    return static_cast<size_t>(b.detail()->input(0)->max_possible_items_available());
+}
+
+// This is where the scheduler would sleep, but its timer counts whole milliseconds.
+bool await_input(const block& b, std::chrono::steady_clock::time_point until)
+{
+    tpb_detail& signals = b.detail()->d_tpb;
+    const auto left = std::chrono::ceil<std::chrono::microseconds>(
+        until - std::chrono::steady_clock::now());
+    gr::thread::scoped_lock guard(signals.mutex);
+    return signals.input_cond.timed_wait(guard,
+                                         boost::posix_time::microseconds(left.count()),
+                                         [&] { return signals.input_changed; });
+}
+
+void let_waker_finish([[maybe_unused]] bool lets)
+{
+#ifdef SCHED_BATCH
+    static thread_local bool asked = false, changed = false;
+    if (std::exchange(asked, lets) == lets)
+        return;
+    const sched_param no_priority{};
+    if (lets && sched_getscheduler(0) == SCHED_OTHER)
+        changed = pthread_setschedparam(pthread_self(), SCHED_BATCH, &no_priority) == 0;
+    else if (std::exchange(changed, false) && sched_getscheduler(0) == SCHED_BATCH)
+        pthread_setschedparam(pthread_self(), SCHED_OTHER, &no_priority);
+#endif
+}
+
+size_t default_buffer_items(size_t item_size)
+{
+    const long half = prefs::singleton()->get_long("DEFAULT", "buffer_size", 32768);
+    return 2 * static_cast<size_t>(half) / item_size;
+}
+
+void output_buffers::before_allocation(block& b, int outputs)
+{
+    d_limits.resize(outputs);
+    for (int port = 0; port < outputs; ++port) {
+        limit& most = d_limits[port];
+        if (most.put == b.max_output_buffer(port))
+            b.set_max_output_buffer(port, most.given);
+        most = { b.max_output_buffer(port), std::nullopt };
+
+        const size_t size = b.output_signature()->sizeof_stream_item(port);
+        if (most.given <= 0 && b.min_output_buffer(port) <= 0 &&
+            d_wanted > static_cast<long>(default_buffer_items(size)))
+            b.set_min_output_buffer(port, d_wanted);
+    }
+}
+
+void output_buffers::after_allocation(block& b)
+{
+    for (size_t port = 0; port < d_limits.size(); ++port)
+        d_limits[port].put = b.max_output_buffer(port);
+}
+
+void log_warning(logger& log, const std::string& message) { log.warn("{}", message); }
+
+} // namespace gr::fde::detail

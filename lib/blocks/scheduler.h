@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// What our blocks ask of the scheduler. They touch only their own state there.
+
+#include <chrono>
+#include <gnuradio/block.h>
+#include <optional>
+
+namespace gr::fde::detail {
+
+//! A block's input buffer at one moment.
+struct input_state {
+    size_t unread;
+    bool ended; //!< upstream is done
+};
+
+input_state look_at_input(const block& b);
+
+//! The most items that the input buffer holds.
+size_t input_capacity(const block& b);
+
+//! On the block's thread: sleeps until input or a message comes, and says whether one
+//! did.
+bool await_input(const block& b, std::chrono::steady_clock::time_point until);
+
+/*!
+ * On a block's own thread: says whether it lets the thread that wakes it finish first.
+ *
+ * The scheduler wakes a block while it holds that block's lock. A thread that takes over
+ * the core there and then finds the lock taken, and the two change places twice more.
+ * This is Linux's SCHED_BATCH. A policy that the user has set is left alone.
+ */
+void let_waker_finish(bool lets);
+
+//! The items in a buffer whose size nobody has set.
+size_t default_buffer_items(size_t item_size);
+
+/*!
+ * \brief The sizes of a block's output buffers, in every run. The user's always win.
+ *
+ * The scheduler writes the size that it allocated over the block's maximum, and in the
+ * next run takes that for a limit of the user's, and ignores the minimum.
+ */
+class output_buffers
+{
+public:
+    //! Asks for so many items, if that is more than the default.
+    void want(size_t items) { d_wanted = static_cast<long>(items); }
+
+    void before_allocation(block& b, int outputs);
+    void after_allocation(block& b);
+
+private:
+    struct limit {
+        long given;              //!< by the user; -1 for none
+        std::optional<long> put; //!< in its place by the scheduler
+    };
+
+    long d_wanted = 0;
+    std::vector<limit> d_limits;
+};
+
+//! Out of line, since the logger's templates are slow to compile.
+void log_warning(logger& log, const std::string& message);
+
+} // namespace gr::fde::detail

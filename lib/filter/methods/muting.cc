@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "filter/methods/silence.h"
+
+namespace gr::fde::detail {
+namespace {
+
+class muting_method final : public method
+{
+public:
+    muting_method(method_ptr filter, size_t taps, size_t decimation)
+        : d_filter(std::move(filter)), d_taps(taps), d_silence(taps, decimation)
+    {
+    }
+
+    size_t reach() const override { return d_filter->reach(); }
+    size_t priming_reach() const override
+    {
+        return std::max(d_filter->priming_reach(), d_taps);
+    }
+    size_t hop() const override { return d_filter->hop(); }
+    size_t whole_hops(size_t n) const override { return d_filter->whole_hops(n); }
+
+    void prime(const gr_complex* x) override
+    {
+        d_filter->prime(x);
+        d_silence.prime(x);
+    }
+
+    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    {
+        d_filter->run(x, n, skip, out);
+        d_silence.find(x, n, skip, [out](size_t first, size_t count) {
+            std::fill_n(out + first, count, gr_complex{});
+        });
+    }
+
+private:
+    method_ptr d_filter;
+    size_t d_taps;
+    silence d_silence;
+};
+
+} // namespace
+
+method_ptr make_muting(method_ptr filter, size_t taps, size_t decimation)
+{
+    return std::make_unique<muting_method>(std::move(filter), taps, decimation);
+}
+
+} // namespace gr::fde::detail

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "filter/methods/method.h"
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief Finds the outputs that have nothing but zeros under the filter.
+ *
+ * A transform spreads its rounding errors over the whole window, silence included, and an
+ * FM demodulator behind a squelch would turn them into full-scale noise.
+ *
+ * It searches as Boyer and Moore do for a string, from the far end of the filter. So in a
+ * signal it looks at only one sample for each filter length.
+ */
+class silence
+{
+public:
+    silence(size_t taps, size_t decimation)
+        : d_taps(static_cast<ptrdiff_t>(taps)), d_step(decimation)
+    {
+    }
+
+    //! Starts afresh on a stream whose next sample will be at `x`. It reads a filter's
+    //! length before that.
+    void prime(const gr_complex* x) { d_zeros = -after_last_sound(x, 1 - d_taps, 0); }
+
+    //! Takes `n` samples, and calls mute(first, count) for each run of such outputs among
+    //! those for x[skip], x[skip + decimation], …
+    template <class Mute>
+    void find(const gr_complex* x, size_t n, size_t skip, Mute mute)
+    {
+        const auto end = static_cast<ptrdiff_t>(n);
+        ptrdiff_t start = -d_zeros; // the samples from here up to `seen` are zero
+        for (ptrdiff_t seen = 0; seen < end;) {
+            const ptrdiff_t probe = std::min(start + d_taps, end),
+                            after = after_last_sound(x, seen, probe);
+            if (after > seen)
+                start = after;
+            seen = probe;
+            if (seen < start + d_taps)
+                continue;
+            seen = next_sound(x, seen, end);
+            const size_t first = count_kept(static_cast<size_t>(probe - 1), skip, d_step);
+            mute(first, count_kept(static_cast<size_t>(seen), skip, d_step) - first);
+            if (seen < end)
+                start = ++seen;
+        }
+        d_zeros = std::min(end - start, d_taps - 1);
+    }
+
+private:
+    static ptrdiff_t after_last_sound(const gr_complex* x, ptrdiff_t first, ptrdiff_t end)
+    {
+        while (end > first && x[end - 1] == 0.0f)
+            --end;
+        return end;
+    }
+
+    static ptrdiff_t next_sound(const gr_complex* x, ptrdiff_t at, ptrdiff_t end)
+    {
+        constexpr ptrdiff_t at_once = 64; // in a loop that the compiler can vectorise
+        for (; at + at_once <= end; at += at_once) {
+            const auto* parts = reinterpret_cast<const float*>(x + at);
+            int sounds = 0;
+            for (ptrdiff_t i = 0; i < 2 * at_once; ++i)
+                sounds |= -static_cast<int>(parts[i] != 0);
+            if (sounds != 0)
+                break;
+        }
+        while (at < end && x[at] == 0.0f)
+            ++at;
+        return at;
+    }
+
+    ptrdiff_t d_taps;
+    size_t d_step;
+    ptrdiff_t d_zeros = 0; //!< just before the next sample; fewer than the taps
+};
+
+} // namespace gr::fde::detail
