@@ -29,8 +29,10 @@ add_executable(gr_fde_bench
   bench/kernel_suites.cc
   bench/lag_suite.cc
   bench/main.cc
+  bench/paced_suite.cc
   bench/peers.cc
   bench/race.cc
+  bench/radio.cc
   bench/real_time_suites.cc
   bench/receiver_suite.cc
   bench/report.cc

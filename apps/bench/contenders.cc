@@ -16,6 +16,19 @@ samples noise(size_t n, unsigned seed)
     return x;
 }
 
+bool same_but_for_phase(const gr_complex* a, const gr_complex* b, size_t n)
+{
+    std::complex<double> match = 0;
+    double first = 0, second = 0;
+    for (size_t i = 0; i < n; ++i) {
+        const std::complex<double> x = a[i], y = b[i];
+        match += x * std::conj(y);
+        first += std::norm(x);
+        second += std::norm(y);
+    }
+    return first + second - 2 * std::abs(match) < 1e-6 * second;
+}
+
 filter_case::filter_case(size_t taps, size_t decimation)
     : taps(taps),
       decimation(decimation),

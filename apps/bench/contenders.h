@@ -12,6 +12,9 @@ using samples = std::vector<gr_complex>;
 //! Seeded complex Gaussian noise.
 samples noise(size_t n, unsigned seed);
 
+//! Whether `n` samples agree to −60 dB, once one lot is turned by a constant phase.
+bool same_but_for_phase(const gr_complex* a, const gr_complex* b, size_t n);
+
 //! A random filter, and the buffers that every contender walks.
 struct filter_case {
     static constexpr size_t length = 1 << 18;

@@ -6,12 +6,8 @@
 #include <gnuradio/blocks/add_blk.h>
 #include <gnuradio/blocks/conjugate_cc.h>
 #include <gnuradio/blocks/copy.h>
-#include <gnuradio/blocks/null_sink.h>
-#include <gnuradio/blocks/null_source.h>
-#include <gnuradio/blocks/throttle.h>
 #include <gnuradio/fde/equalizer.h>
 #include <gnuradio/filter/fft_filter_ccc.h>
-#include <thread>
 
 namespace gr::fde::bench {
 namespace {
@@ -57,27 +53,6 @@ wiring chain(const filter_case& c)
                    });
 }
 
-//! The process's steady CPU time, in percent of one core, behind a throttle of 2 MS/s.
-trial cpu_load(const wiring& contender)
-{
-    return [contender] {
-        const auto graph = make_top_block("load");
-        const auto throttle = blocks::throttle::make(sizeof(gr_complex), 2e6);
-        graph->connect(blocks::null_source::make(sizeof(gr_complex)), 0, throttle, 0);
-        contender(*graph, throttle, blocks::null_sink::make(sizeof(gr_complex)));
-        graph->start();
-        std::this_thread::sleep_for(std::chrono::milliseconds(150));
-        double elapsed = 0;
-        const double used = cpu_seconds([&] {
-            elapsed = seconds(
-                [] { std::this_thread::sleep_for(std::chrono::milliseconds(400)); });
-        });
-        graph->stop();
-        graph->wait();
-        return 100 * used / elapsed;
-    };
-}
-
 } // namespace
 
 table flowgraphs(const settings& s)
@@ -100,20 +75,6 @@ table flowgraphs(const settings& s)
                              r.ratio(0, 1), r.ratio(0, 2), r.speed(4), r.ratio(4, 1) } });
     }
     t.add_geometric_means();
-    return t;
-}
-
-table throttled(const settings& s)
-{
-    table t{ "A flowgraph throttled to 2 MS/s, in percent of one core",
-             "taps",
-             { "ours", "stock", "ours / stock" } };
-    for (const size_t taps : { 256, 16384 }) {
-        const filter_case c(taps);
-        const race r({ cpu_load(ours(c)), cpu_load(stock(c)) }, s.rounds);
-        t.rows.push_back(
-            { std::to_string(taps), { r.speed(0), r.speed(1), r.ratio(0, 1) } });
-    }
     return t;
 }
 

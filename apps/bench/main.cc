@@ -19,6 +19,7 @@ struct suite {
 };
 
 const std::vector<suite> suites{
+    { "paced", "whole receivers at a radio's pace, against stock ones", paced },
     { "kernels", "the engine against four peers", kernels },
     { "small-calls", "a long filter in short calls, and the time of a call",
       small_calls },
@@ -34,7 +35,6 @@ const std::vector<suite> suites{
     { "long", "100,000 and 1,000,000 taps: construction, memory, speed", long_filters },
     { "subnormals", "input that has faded to nothing", subnormals },
     { "flowgraphs", "the block under the scheduler", flowgraphs },
-    { "throttled", "CPU load at 2 MS/s", throttled },
     { "lag", "the samples that queue ahead of a slow sink", lag },
     { "iq-images", "the images that iq_corrector and gr-iqbal leave", iq_images },
     { "iq-speed", "iq_corrector against gr-iqbal and fft_filter_ccc", iq_speed },
@@ -57,7 +57,8 @@ void print_help(const po::options_description& options)
 std::vector<suite> choose(const std::vector<std::string>& names)
 {
     std::vector<suite> chosen;
-    for (const std::string& name : names) {
+    for (const std::string& given : names) {
+        const std::string name = given == "throttled" ? "paced" : given; // as released
         const auto found = std::find_if(suites.begin(), suites.end(),
                                         [&](const suite& s) { return s.name == name; });
         if (found == suites.end())

@@ -24,7 +24,7 @@ table no_hint(const settings&);
 table memory(const settings&);
 table subnormals(const settings&);
 table flowgraphs(const settings&);
-table throttled(const settings&);
+table paced(const settings&);
 table lag(const settings&);
 table iq_images(const settings&);
 table iq_speed(const settings&);

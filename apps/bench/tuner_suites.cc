@@ -65,15 +65,7 @@ public:
     //! phase.
     void check(const worked& twin, size_t port = 0) const
     {
-        std::complex<double> match = 0;
-        double ours = 0, theirs = 0;
-        for (size_t n = 0; n < 300; ++n) {
-            const std::complex<double> a = d_out[port][n], b = twin.d_out[0][n];
-            match += a * std::conj(b);
-            ours += std::norm(a);
-            theirs += std::norm(b);
-        }
-        if (!(ours + theirs - 2 * std::abs(match) < 1e-6 * theirs))
+        if (!same_but_for_phase(d_out[port].data(), twin.d_out[0].data(), 300))
             throw std::runtime_error(d_block->name() + " differs from its stock twin");
     }
 

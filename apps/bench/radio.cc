@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio.h"
+
+#include <atomic>
+#include <gnuradio/blocks/vector_sink.h>
+#include <gnuradio/blocks/vector_source.h>
+#include <gnuradio/sync_block.h>
+#include <map>
+#include <sys/resource.h>
+#include <thread>
+
+namespace gr::fde::bench {
+namespace {
+
+using radio_clock = std::chrono::steady_clock;
+
+constexpr std::chrono::milliseconds settling(200), measuring(600);
+
+class paced_source : public sync_block
+{
+public:
+    paced_source(const radio& r, bool logs)
+        : sync_block("radio",
+                     io_signature::make(0, 0, 0),
+                     io_signature::make(1, 1, sizeof(gr_complex))),
+          d_radio(r),
+          d_logs(logs)
+    {
+    }
+
+    bool start() override
+    {
+        d_start = radio_clock::now();
+        return true;
+    }
+
+    int work(int space, gr_vector_const_void_star&, gr_vector_void_star& out) override
+    {
+        const uint64_t first = nitems_written(0), piece = std::min(space, d_radio.piece);
+        std::this_thread::sleep_until(
+            d_start + std::chrono::duration<double>(static_cast<double>(first + piece) /
+                                                    d_radio.rate));
+        const samples& x = d_radio.signal;
+        const size_t at = first % x.size(), head = std::min<size_t>(piece, x.size() - at);
+        std::copy_n(x.data(), piece - head,
+                    std::copy_n(&x[at], head, static_cast<gr_complex*>(out[0])));
+        if (d_logs) {
+            const std::lock_guard lock(d_mutex);
+            d_log.emplace(first + piece, radio_clock::now());
+        }
+        return static_cast<int>(piece);
+    }
+
+    //! When a sample left.
+    radio_clock::time_point time_of(uint64_t sample)
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_log.upper_bound(sample)->second;
+    }
+
+private:
+    radio d_radio;
+    bool d_logs;
+    radio_clock::time_point d_start;
+    std::mutex d_mutex;
+    std::map<uint64_t, radio_clock::time_point> d_log; //!< by the end of each piece
+};
+
+class stopwatch : public sync_block
+{
+public:
+    stopwatch(std::shared_ptr<paced_source> source, const test_point& point)
+        : sync_block(
+              "stopwatch",
+              io_signature::make(
+                  1, 1, point.block->output_signature()->sizeof_stream_item(point.port)),
+              io_signature::make(0, 0, 0)),
+          d_source(std::move(source)),
+          d_decimation(point.decimation)
+    {
+    }
+
+    int work(int n, gr_vector_const_void_star&, gr_vector_void_star&) override
+    {
+        const auto oldest =
+            static_cast<uint64_t>(static_cast<double>(nitems_read(0)) * d_decimation);
+        const std::chrono::duration<double> held =
+            radio_clock::now() - d_source->time_of(oldest);
+        longest = std::max<double>(longest, held.count());
+        return n;
+    }
+
+    std::atomic<double> longest{ 0 };
+
+private:
+    std::shared_ptr<paced_source> d_source;
+    double d_decimation;
+};
+
+//! Each time that a thread goes to sleep, it must be woken.
+double sleeps()
+{
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    return static_cast<double>(usage.ru_nvcsw);
+}
+
+void when_steady(top_block& graph, const std::function<void()>& measure)
+{
+    graph.start();
+    std::this_thread::sleep_for(settling);
+    measure();
+    graph.stop();
+    graph.wait();
+}
+
+} // namespace
+
+load load_of(const receiver_wiring& receiver, const radio& r)
+{
+    const auto graph = make_top_block("load");
+    receiver(*graph, gnuradio::make_block_sptr<paced_source>(r, false));
+    load found{};
+    when_steady(*graph, [&] {
+        const double before = sleeps();
+        double elapsed = 0;
+        const double used = cpu_seconds(
+            [&] { elapsed = seconds([] { std::this_thread::sleep_for(measuring); }); });
+        found = { 100 * used / elapsed, (sleeps() - before) / elapsed };
+    });
+    return found;
+}
+
+double longest_hold(const receiver_wiring& receiver, const radio& r)
+{
+    const auto graph = make_top_block("hold");
+    const auto source = gnuradio::make_block_sptr<paced_source>(r, true);
+    const test_point point = receiver(*graph, source);
+    const auto watch = gnuradio::make_block_sptr<stopwatch>(source, point);
+    graph->connect(point.block, point.port, watch, 0);
+    when_steady(*graph, [&] {
+        watch->longest = 0;
+        std::this_thread::sleep_for(measuring);
+    });
+    return watch->longest;
+}
+
+samples heard(const receiver_wiring& receiver, const samples& signal)
+{
+    const auto graph = make_top_block("check");
+    const test_point point = receiver(*graph, blocks::vector_source_c::make(signal));
+    const auto sink = blocks::vector_sink_f::make(
+        point.block->output_signature()->sizeof_stream_item(point.port) / sizeof(float));
+    graph->connect(point.block, point.port, sink, 0);
+    graph->run();
+    const std::vector<float> y = sink->data();
+    const auto* pairs = reinterpret_cast<const gr_complex*>(y.data());
+    return { pairs, pairs + y.size() / 2 };
+}
+
+} // namespace gr::fde::bench

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// A stand-in for a radio, and ways to measure the receiver behind it.
+
+#include "contenders.h"
+#include <gnuradio/top_block.h>
+
+namespace gr::fde::bench {
+
+//! Hands over `piece` samples of `signal`, over and over, whenever they would have come.
+struct radio {
+    const samples& signal;
+    double rate;
+    int piece;
+};
+
+//! Where a receiver's last filter puts out, and how far the rate has fallen there.
+struct test_point {
+    block_sptr block;
+    int port;
+    double decimation;
+};
+
+//! Connects a whole receiver to a source.
+using receiver_wiring = std::function<test_point(top_block&, basic_block_sptr source)>;
+
+//! Of the whole process, once it is steady.
+struct load {
+    double percent;  //!< of one core
+    double wake_ups; //!< a second
+};
+
+load load_of(const receiver_wiring& receiver, const radio& r);
+
+//! The longest time in seconds from the radio to the test point.
+double longest_hold(const receiver_wiring& receiver, const radio& r);
+
+//! What passes the test point for one `signal`. Real items are taken in pairs.
+samples heard(const receiver_wiring& receiver, const samples& signal);
+
+} // namespace gr::fde::bench
