@@ -90,7 +90,9 @@ templates:
     - |-
         <%! from gnuradio.fde import _companion as grc %>\
         set_frequencies(${grc.Python(context).vector('frequencies')})
-    - set_front(${front})
+    - |-
+        <%! from gnuradio.fde import _companion as grc %>\
+        set_front(${grc.Python(context).coefficients('front')})
     - set_max_wait(${max_wait})
 
 cpp_templates:

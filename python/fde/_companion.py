@@ -7,6 +7,7 @@ A template's argument is its parameter's text, and calling it gives the value.
 import ast
 import inspect
 import json
+import re
 from typing import Any, Callable
 
 
@@ -32,7 +33,10 @@ class Python:
         return f"{self.static}load({self.path()})"
 
     def coefficients(self, name: str) -> str:
-        return str(self.parameters[name]).replace("fde.", self.module)
+        """Companion's callbacks would not know the variable a in a.then(b), but do in (a)."""
+        text = re.sub(r"(?<![\w.])(\w+)(?=\.(then|with_delay)\()", r"(\1)",
+                      str(self.parameters[name]))
+        return text.replace("fde.", self.module)
 
     def bins(self) -> str:
         return ", ".join(self.vector(name) for name in ("v_bins", "w_bins", "h_bins"))

@@ -136,6 +136,17 @@ class Companion(Case):
             delay = 40 + fde.channel_inverse([1, 0, 0.25], 31).delay
             self.assert_close(y[200:], np.roll(TONE, delay)[200:], 1e-3)
 
+    def test_a_slider_reaches_a_cascade(self):
+        graph = every_block()
+        blocks = {block["name"]: block["parameters"] for block in graph["blocks"]}
+        blocks["d"]["coefficients"] = blocks["g"]["front"] = "iq.with_delay(0).then(inverse)"
+        self.generate(graph)
+        self.call(sys.executable, "-c", """if True:
+            import pipeline
+            graph = pipeline.pipeline()
+            graph.set_gain(3)
+            assert graph.d.coefficients() == graph.iq.with_delay(0).then(graph.inverse)""")
+
     def test_the_packet_example(self):
         self.generate(example("packets"))
         self.call(sys.executable, "-c", """if True:
