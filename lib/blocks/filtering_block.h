@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/streaming_block.h"
+#include "fft/dispatch.h"
 #include "filter/stream/stream.h"
 
 namespace gr::fde::detail {
@@ -99,7 +100,10 @@ private:
 
     static stream_options for_scheduler(stream_options options, size_t stock_call)
     {
-        options.call = options.block_size == 0 ? std::max(usual_call, stock_call) : 0;
+        // Our windows take whole vectors. For a few samples more, one twice as long would
+        // be planned.
+        const size_t call = stock_call - stock_call % (max_lanes * options.decimation);
+        options.call = options.block_size == 0 ? std::max(usual_call, call) : 0;
         return options;
     }
 

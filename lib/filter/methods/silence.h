@@ -2,6 +2,8 @@
 #pragma once
 
 #include "filter/methods/method.h"
+#include <array>
+#include <cstring>
 
 namespace gr::fde::detail {
 
@@ -60,18 +62,22 @@ private:
 
     static ptrdiff_t next_sound(const gr_complex* x, ptrdiff_t at, ptrdiff_t end)
     {
-        constexpr ptrdiff_t at_once = 64; // in a loop that the compiler can vectorise
-        for (; at + at_once <= end; at += at_once) {
-            const auto* parts = reinterpret_cast<const float*>(x + at);
-            int sounds = 0;
-            for (ptrdiff_t i = 0; i < 2 * at_once; ++i)
-                sounds |= -static_cast<int>(parts[i] != 0);
-            if (sounds != 0)
-                break;
+        // Comparing bytes is the quick way, but it takes −0 for a sound.
+        static constexpr std::array<char, 256 * sizeof(gr_complex)> zeros{};
+        while (at < end) {
+            const size_t n =
+                std::min<size_t>(end - at, zeros.size() / sizeof(gr_complex));
+            const gr_complex *first = x + at, *last = first + n;
+            at += static_cast<ptrdiff_t>(n);
+            if (std::memcmp(zeros.data(), static_cast<const void*>(first),
+                            n * sizeof(gr_complex)) == 0)
+                continue;
+            if (const auto* sound =
+                    std::find_if(first, last, [](gr_complex z) { return z != 0.0f; });
+                sound != last)
+                return sound - x;
         }
-        while (at < end && x[at] == 0.0f)
-            ++at;
-        return at;
+        return end;
     }
 
     ptrdiff_t d_taps;
