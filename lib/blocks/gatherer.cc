@@ -11,9 +11,6 @@ namespace {
 //! A long wait is slept in parts, so that a shorter max_wait soon takes effect.
 constexpr std::chrono::milliseconds longest_sleep(50);
 
-//! On a busy core, a thread that lets others finish may wait this long for its turn.
-constexpr std::chrono::milliseconds longest_turn(5);
-
 } // namespace
 
 gatherer::gatherer(block& owner, size_t longest, tag_reader read_tags)
@@ -40,7 +37,7 @@ pacer::duration gatherer::wait() const
 
 bool gatherer::await_work()
 {
-    let_waker_finish(wait() >= longest_turn);
+    let_waker_finish(wait() >= pacer::longest_turn);
     const bool holding = d_held.size() > 0;
     if (d_due || (!holding && !d_pacer.is_napping()))
         return d_due;

@@ -34,12 +34,17 @@ double in_seconds(pacer::duration d) { return std::chrono::duration<double>(d).c
 
 } // namespace
 
-bool pacer::is_due(const sight& seen, time now, duration max_wait)
+bool pacer::is_due(sight seen, time now, duration max_wait)
 {
-    if (seen.arrived == 0)
-        return true; // only the deadline or the stream's end brings such a look
+    if (seen.arrived == 0) { // only the deadline or the stream's end brings such a look
+        d_guard.timed_out(seen.held, seen.buffer, now);
+        return true;
+    }
     const bool napped = is_napping();
     const duration gap = now - d_last_look;
+    d_guard.arrived(seen.held + seen.arrived, now, gap,
+                    std::max(max_wait / 2, longest_turn));
+    seen.room = d_guard.allowed(seen.room, now);
     if (seen.held == 0)
         d_oldest = napped ? d_last_look : now;
     if (seen.arrived >= seen.buffer)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/stall_guard.h"
 #include <chrono>
 #include <cstddef>
 
@@ -34,6 +35,9 @@ public:
     //! As good as for ever, and far from the clock's overflow.
     static constexpr duration longest_wait = std::chrono::hours(1000);
 
+    //! On a busy core, a thread may have to wait this long to run.
+    static constexpr duration longest_turn = std::chrono::milliseconds(5);
+
     //! What a block finds when it looks, in input items.
     struct sight {
         size_t arrived; //!< since the last look
@@ -45,7 +49,7 @@ public:
     };
 
     //! Whether to run now, on what has arrived and what is held.
-    bool is_due(const sight& seen, time now, duration max_wait);
+    bool is_due(sight seen, time now, duration max_wait);
 
     //! When what is held must run, even if nothing more arrives.
     time deadline(duration max_wait) const;
@@ -74,6 +78,7 @@ private:
     survey d_survey{ long_ago };
     double d_piece = 0; //!< the mean, as it was before the naps
     duration d_nap{};
+    stall_guard d_guard;
 };
 
 } // namespace gr::fde::detail

@@ -14,6 +14,7 @@ class qa_pacer : public CppUnit::TestFixture
     CPPUNIT_TEST(the_waits_of_a_chain_do_not_add_up);
     CPPUNIT_TEST(bursts_are_not_stalled_by_naps);
     CPPUNIT_TEST(only_a_backlog_is_gathered_without_a_wait);
+    CPPUNIT_TEST(a_source_that_waits_for_our_output_is_not_kept_waiting);
     CPPUNIT_TEST_SUITE_END();
 
     static constexpr size_t buffer = 8191, room = 65536;
@@ -124,6 +125,25 @@ class qa_pacer : public CppUnit::TestFixture
                 input.push_back({ burst.at + i * 50us, burst.items });
         const outcome seen = play(input, 10ms);
         CPPUNIT_ASSERT_EQUAL(size_t{ 400 }, seen.fullest);
+    }
+
+    void a_source_that_waits_for_our_output_is_not_kept_waiting()
+    {
+        for (const pacer::duration wait : { 10ms, 50ms }) {
+            pacer p;
+            size_t held = 0, stalls = 0;
+            for (pacer::time now = start; now < start + 25s; now += 400us) {
+                const size_t arrived = std::min<size_t>(1000, buffer - held);
+                if (arrived == 0) {
+                    now = std::max(now, p.deadline(wait));
+                    ++stalls;
+                }
+                held = p.is_due({ arrived, held, room, buffer }, now, wait)
+                           ? 0
+                           : held + arrived;
+            }
+            CPPUNIT_ASSERT_EQUAL(size_t{ 5 }, stalls); // three, and one for each new try
+        }
     }
 
     void only_a_backlog_is_gathered_without_a_wait()

@@ -136,6 +136,18 @@ class Waiting(Case):
         graph.run()
         self.assert_close(sink.data(), convolve(convolve(x, taps)[::5], [1, 1]).real)
 
+    def test_a_branch_that_rejoins_its_source_flows(self):
+        """With a stall for each buffer, this would take longer than any test may."""
+        graph, head, add, sink = gr.top_block(), blocks.head(8, 10**7), blocks.add_cc(), \
+            blocks.null_sink(8)
+        block = fde.freq_xlating_fir_filter_ccc(8, TAPS, 0, 1)
+        block.set_max_wait(0.2)
+        graph.connect(blocks.null_source(8), head, block, blocks.repeat(8, 8), add, sink)
+        graph.connect(head, (add, 1))
+        graph.start()
+        self.addCleanup(lambda: (graph.stop(), graph.wait()))
+        wait_until(lambda: sink.nitems_read(0) == 10**7)
+
     def test_an_idle_block_sleeps(self):
         """It wakes only for the scheduler's timer, four times a second."""
         block = fde.tuner(TAPS, 2, [0], 1)
