@@ -128,7 +128,7 @@ public:
               tuning_settings{ checked(taps), { frequency }, rate, coefficients(), true },
               stream_options{ 0, decimation },
               gathered_call(decimation)),
-          d_widened(std::is_same_v<In, float> ? 2 * usual_call : 0)
+          d_widened(std::is_same_v<In, float> ? 2 * gathered_call(decimation) : 0)
     {
         this->message_port_register_in(d_key);
         this->set_msg_handler(d_key, [this](const pmt::pmt_t& message) {
