@@ -196,7 +196,7 @@ documentation: |-
       Coefficients: Filter is the ID of an FDE design block, or a cascade such as a.then(b).
       File: a coefficient file or a tap file.
     Delay: the filter's nominal delay, which moves tags. For bins it also rotates the taps: N/2 suits zero-phase responses, and 0 the DFT of causal taps. For Coefficients or a File, 0 leaves tags such as tx_sob and tx_eob where they are.
-    Block Size: how many samples you expect to pass at a time; 0 suits most flowgraphs. Above 4096 it enlarges the buffers, which is faster but adds lag.
+    Block Size: how many samples you expect to pass at a time; 0 suits most flowgraphs. Above 4096 it enlarges the output buffer, which is faster but adds lag.
     Crossfade: input samples over which a live change blends the old and new outputs.
     Length Tag Key: for a tagged stream. Each packet is then filtered alone, with the delay taken out, and keeps its length and its tags.
     Num. Threads: they share calls that are long enough, so set Block Size too.
