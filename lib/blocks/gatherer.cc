@@ -37,7 +37,6 @@ pacer::duration gatherer::wait() const
 
 bool gatherer::await_work()
 {
-    let_waker_finish(wait() >= pacer::longest_turn);
     const bool holding = d_held.size() > 0;
     if (d_due || (!holding && !d_pacer.is_napping()))
         return d_due;

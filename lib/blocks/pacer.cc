@@ -12,6 +12,9 @@ using namespace std::chrono_literals;
 //! Enough for the block before to hand over what it already has, in however many calls.
 constexpr pacer::duration moment = 1ms;
 
+//! On a busy core, a thread may have to wait this long to run.
+constexpr pacer::duration longest_turn = 5ms;
+
 //! A sleeping thread wakes late by about this much, so it aims to be early.
 constexpr pacer::duration lateness = 300us;
 

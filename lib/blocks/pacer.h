@@ -35,9 +35,6 @@ public:
     //! As good as for ever, and far from the clock's overflow.
     static constexpr duration longest_wait = std::chrono::hours(1000);
 
-    //! On a busy core, a thread may have to wait this long to run.
-    static constexpr duration longest_turn = std::chrono::milliseconds(5);
-
     //! What a block finds when it looks, in input items.
     struct sight {
         size_t arrived; //!< since the last look

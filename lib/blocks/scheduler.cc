@@ -4,8 +4,6 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/prefs.h>
-#include <pthread.h>
-#include <utility>
 
 namespace gr::fde::detail {
 
@@ -31,20 +29,6 @@ bool await_input(const block& b, std::chrono::steady_clock::time_point until)
     return signals.input_cond.timed_wait(guard,
                                          boost::posix_time::microseconds(left.count()),
                                          [&] { return signals.input_changed; });
-}
-
-void let_waker_finish([[maybe_unused]] bool lets)
-{
-#ifdef SCHED_BATCH
-    static thread_local bool asked = false, changed = false;
-    if (std::exchange(asked, lets) == lets)
-        return;
-    const sched_param no_priority{};
-    if (lets && sched_getscheduler(0) == SCHED_OTHER)
-        changed = pthread_setschedparam(pthread_self(), SCHED_BATCH, &no_priority) == 0;
-    else if (std::exchange(changed, false) && sched_getscheduler(0) == SCHED_BATCH)
-        pthread_setschedparam(pthread_self(), SCHED_OTHER, &no_priority);
-#endif
 }
 
 size_t default_buffer_items(size_t item_size)

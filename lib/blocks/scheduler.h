@@ -24,15 +24,6 @@ size_t input_capacity(const block& b);
 //! did.
 bool await_input(const block& b, std::chrono::steady_clock::time_point until);
 
-/*!
- * On a block's own thread: says whether it lets the thread that wakes it finish first.
- *
- * The scheduler wakes a block while it holds that block's lock. A thread that takes over
- * the core there and then finds the lock taken, and the two change places twice more.
- * This is Linux's SCHED_BATCH. A policy that the user has set is left alone.
- */
-void let_waker_finish(bool lets);
-
 //! The items in a buffer whose size nobody has set.
 size_t default_buffer_items(size_t item_size);
 
