@@ -40,13 +40,13 @@ double in_seconds(pacer::duration d) { return std::chrono::duration<double>(d).c
 bool pacer::is_due(sight seen, time now, duration max_wait)
 {
     if (seen.arrived == 0) { // only the deadline or the stream's end brings such a look
-        d_guard.timed_out(seen.held, seen.buffer, now);
+        if (4 * (now - d_last_look) > now - d_oldest) // longer than between two pieces
+            d_guard.timed_out(seen.held, seen.buffer, now);
         return true;
     }
     const bool napped = is_napping();
     const duration gap = now - d_last_look;
-    d_guard.arrived(seen.held + seen.arrived, now, gap,
-                    std::max(max_wait / 2, longest_turn));
+    d_guard.arrived(now, gap, std::max(max_wait / 2, longest_turn));
     seen.room = d_guard.allowed(seen.room, now);
     if (seen.held == 0)
         d_oldest = napped ? d_last_look : now;
@@ -57,6 +57,18 @@ bool pacer::is_due(sight seen, time now, duration max_wait)
     judge_pace(seen, now, max_wait);
     d_last_look = now;
 
+    const bool due = cannot_wait(seen, gap, napped, max_wait);
+    if (due && seen.held > 0)
+        d_guard.flowed(seen.held + seen.arrived);
+    return due;
+}
+
+bool pacer::cannot_wait(const sight& seen,
+                        duration gap,
+                        bool napped,
+                        duration max_wait) const
+{
+    const time now = d_last_look;
     // The next piece is taken to be like this one: as long, and as late.
     if (seen.held + 2 * seen.arrived > seen.room)
         return true;

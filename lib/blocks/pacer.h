@@ -68,6 +68,8 @@ private:
     };
 
     bool has_backlog() const { return d_last_full >= d_oldest; }
+    bool
+    cannot_wait(const sight& seen, duration gap, bool napped, duration max_wait) const;
     void judge_pace(const sight& seen, time now, duration max_wait);
 
     time d_last_look = long_ago, d_last_full = long_ago, d_burst_start = long_ago;

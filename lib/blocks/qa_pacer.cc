@@ -11,6 +11,7 @@ class qa_pacer : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(qa_pacer);
     CPPUNIT_TEST(nothing_is_held_for_longer_than_the_wait);
     CPPUNIT_TEST(a_steady_radio_gets_few_runs_and_few_looks);
+    CPPUNIT_TEST(late_pieces_are_not_taken_for_stalls);
     CPPUNIT_TEST(the_waits_of_a_chain_do_not_add_up);
     CPPUNIT_TEST(bursts_are_not_stalled_by_naps);
     CPPUNIT_TEST(only_a_backlog_is_gathered_without_a_wait);
@@ -99,6 +100,18 @@ class qa_pacer : public CppUnit::TestFixture
                                    seen.runs.size() < 150);
             CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.looks), seen.looks < 1000);
             CPPUNIT_ASSERT(seen.fullest < buffer);
+        }
+    }
+
+    void late_pieces_are_not_taken_for_stalls()
+    {
+        dice random(2);
+        for (const size_t items : { 1024, 2048, 4096 }) {
+            pieces input = steady(items, items * 417ns);
+            for (piece& each : input)
+                each.at += random.between(0, items) * 300ns;
+            const size_t runs = play(input, 10ms).runs.size();
+            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", runs), runs < 125);
         }
     }
 

@@ -39,8 +39,8 @@ public:
         }
     }
 
-    //! Says that input has come, `gap` after the last, which makes `total` items at hand.
-    void arrived(size_t total, time now, time::duration gap, time::duration pause)
+    //! Says that input has come, `gap` after the last.
+    void arrived(time now, time::duration gap, time::duration pause)
     {
         if (std::exchange(d_suspect, false) && now - d_timeout < pause) {
             if (++d_stalls >= proof) {
@@ -49,9 +49,14 @@ public:
             }
         } else if (gap >= pause) { // the source has pauses of its own
             *this = {};
-        } else if (total > d_stalled_at + d_stalled_at / 2) {
-            d_stalls = 0;
         }
+    }
+
+    //! Says that `total` gathered items have run while the input flowed.
+    void flowed(size_t total)
+    {
+        if (4 * total > 3 * d_stalled_at)
+            d_stalls = 0;
     }
 
 private:
