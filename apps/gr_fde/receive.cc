@@ -112,6 +112,9 @@ void run_receiver(const command_line& line)
     const int decimation = sps > 64 ? static_cast<int>(sps / 16) : 1;
     const auto symbols = receiver::make(sps / decimation, constellation, {}, "",
                                         line.get("feedback-taps", 0));
+    // The sink reads the offsets as the symbols reach it, so few may queue in between.
+    // This is a whole number of pages of up to 16 KB.
+    symbols->set_max_output_buffer(0, 2048);
     recording_info source = in.info();
     source.sample_rate = baud;
     source.metadata.clear(); // its indices count samples
