@@ -101,7 +101,7 @@ equalizer::sptr equalizer::make(const fde::coefficients& c,
                                 int nthreads)
 {
     const stream_options options{ at_least("block_size", block_size, 0),
-                                  at_least("decimation", decimation, 1),
+                                  { 1, at_least("decimation", decimation, 1) },
                                   at_least("crossfade", crossfade, 0),
                                   check_threads(nthreads) };
     if (length_tag.empty())

@@ -25,11 +25,11 @@ protected:
     void run(work_call& c) override
     {
         reset_if_asked();
-        const size_t skip = d_filter.skip(), step = d_filter.decimation();
+        const cadence start = d_filter.next();
         size_t take = d_filter.best_take(c.available, c.space);
 
         // A tag up to the next kept sample may round down to this call's last output.
-        const size_t next_kept = skip + count_kept(take, skip, step) * step;
+        const size_t next_kept = start.input_of(start.outputs(take));
         const std::vector<tag_t>& tags =
             this->tags_within(std::min(c.available, next_kept));
         if (!tags.empty())
@@ -41,13 +41,10 @@ protected:
                 return;
             c.produced += filter(c, end - c.consumed);
             c.consumed = end;
-            for (; unsent != tags.end() && unsent->offset < end; ++unsent) {
-                // An output that has left cannot be tagged; the next one stands in for
-                // it.
-                const uint64_t ahead =
-                    unsent->offset + step / 2 + static_cast<uint64_t>(d_filter.delay());
-                pass_on(*unsent, (ahead - std::min<uint64_t>(ahead, skip)) / step);
-            }
+            for (; unsent != tags.end() && unsent->offset < end; ++unsent)
+                pass_on(*unsent,
+                        start.nearest_output(unsent->offset,
+                                             static_cast<size_t>(d_filter.delay())));
         };
         for (const tag_t& tag : tags) {
             if (is_event(tag)) {
@@ -68,12 +65,12 @@ protected:
                     const stream_options& options,
                     size_t stock_call = 0)
         : streaming_block<Block>(
-              1 / real(options.decimation),
+              options.rate.ratio(),
               std::min(options.block_size > 0 ? options.block_size : stock_call,
                        longest_call)),
           d_filter(taps, for_scheduler(options, stock_call))
     {
-        this->set_relative_rate(1, options.decimation);
+        this->set_relative_rate(1, options.rate.decimation());
     }
 
     void start_afresh() override { d_filter.reset(); }
@@ -102,7 +99,8 @@ private:
     {
         // Our windows take whole vectors. For a few samples more, one twice as long would
         // be planned.
-        const size_t call = stock_call - stock_call % (max_lanes * options.decimation);
+        const size_t call =
+            stock_call - stock_call % (max_lanes * options.rate.decimation());
         options.call = options.block_size == 0 ? std::max(usual_call, call) : 0;
         return options;
     }

@@ -17,7 +17,7 @@ class iq_corrector_impl final : public filtering_block<iq_corrector>
 public:
     iq_corrector_impl(std::unique_ptr<iq_tracker> tracker, std::optional<dc_remover> dc)
         : gr::block("iq_corrector", sample_stream(), sample_stream()),
-          filtering_block(tracker->start(), { 0, 1, 1024 }),
+          filtering_block(tracker->start(), { 0, {}, 1024 }),
           d_tracker(std::move(tracker)),
           d_dc(dc)
     {

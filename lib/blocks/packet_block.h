@@ -108,21 +108,19 @@ private:
 
     uint64_t outputs_for(uint64_t samples) const
     {
-        return (samples - 1) / this->d_filter.decimation() + 1;
+        return this->d_filter.next().most_outputs(samples);
     }
 
     //! How many samples give at most `space` outputs.
-    uint64_t room(size_t space) const
-    {
-        return this->d_filter.skip() + uint64_t{ space } * this->d_filter.decimation();
-    }
+    uint64_t room(size_t space) const { return this->d_filter.next().input_of(space); }
 
     //! Whether tags may yet come for it. If it left now, a tx_eob could miss its packet.
     bool last_output_is_open() const
     {
         return d_packet &&
-               d_packet->taken < std::min(d_packet->length,
-                                          d_packet->made * this->d_filter.decimation());
+               d_packet->taken <
+                   std::min(d_packet->length,
+                            d_packet->made * this->d_filter.next().decimation());
     }
 
     //! Those of the next sample, where a packet starts unless one is under way.
@@ -143,7 +141,7 @@ private:
             this->d_filter.reset();
             this->d_filter.skip_delay();
         }
-        const size_t step = this->d_filter.decimation();
+        const size_t step = this->d_filter.next().decimation();
         for (auto each = first; each != end; ++each) {
             tag_t tag = *each;
             if (each == announced && step > 1)

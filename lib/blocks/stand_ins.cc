@@ -69,12 +69,12 @@ public:
         : sync_decimator(with_suffix<Item, Item, Tap>("fde_fft_filter_"),
                          stream_of<Item>(),
                          stream_of<Item>(),
-                         static_cast<unsigned>(options.decimation)),
+                         static_cast<unsigned>(options.rate.decimation())),
           fft_filter_impl::stand_in(
               taps,
               filter_for(taps),
               options,
-              std::clamp<size_t>(stock_fft_call(taps.size()) * options.decimation,
+              std::clamp<size_t>(stock_fft_call(taps.size()) * options.rate.decimation(),
                                  usual_call * sizeof(gr_complex) / sizeof(Item),
                                  1 << 20))
     {
@@ -126,7 +126,7 @@ public:
           freq_xlating_impl::stand_in(
               taps,
               tuning_settings{ checked(taps), { frequency }, rate, coefficients(), true },
-              stream_options{ 0, decimation },
+              stream_options{ 0, { 1, decimation } },
               gathered_call(decimation)),
           d_widened(std::is_same_v<In, float> ? 2 * gathered_call(decimation) : 0)
     {
@@ -182,7 +182,9 @@ typename fft_filter<Item, Tap>::sptr
 fft_filter<Item, Tap>::make(int decimation, const std::vector<Tap>& taps, int nthreads)
 {
     return gnuradio::make_block_sptr<fft_filter_impl<Item, Tap>>(
-        taps, stream_options{ 0, at_least("decimation", decimation, 1), 0,
+        taps, stream_options{ 0,
+                              { 1, at_least("decimation", decimation, 1) },
+                              0,
                               check_threads(nthreads) });
 }
 

@@ -110,7 +110,7 @@ private:
                 own.value = pmt::from_double(number->real() + frequency(k));
             if (number && pmt::eq(tag.key, rate_key()))
                 own.value =
-                    pmt::from_double(number->real() / real(d_filter.decimation()));
+                    pmt::from_double(number->real() / real(d_filter.next().decimation()));
             forward(own, ahead, k);
         }
     }
@@ -150,8 +150,8 @@ tuner::sptr tuner::make(const vector_f& taps,
 {
     return gnuradio::make_block_sptr<tuner_impl>(
         tuning_settings{ taps, frequencies, positive("sample_rate", sample_rate), front },
-        stream_options{ 0, at_least("decimation", decimation, 1), 0,
-                        check_threads(nthreads) },
+        stream_options{
+            0, { 1, at_least("decimation", decimation, 1) }, 0, check_threads(nthreads) },
         static_cast<int>(tuning_stream::count_channels(frequencies)));
 }
 

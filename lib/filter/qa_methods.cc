@@ -66,12 +66,13 @@ class qa_methods : public CppUnit::TestFixture
         if (wrapping == 0) {
             plan costly = p;
             costly.tail_cost = 1e3;
-            return make_threaded(taps, costly, step,
+            return make_threaded(taps, costly, { 1, step },
                                  worker_pool::make(random.between(2, 4)));
         }
-        return wrapping > 1 ? make_planned(taps, p, step)
-                            : make_switching(make_planned(taps, p, step), p,
-                                             make_planned(taps, other, step), other);
+        return wrapping > 1
+                   ? make_planned(taps, p, { 1, step })
+                   : make_switching(make_planned(taps, p, { 1, step }), p,
+                                    make_planned(taps, other, { 1, step }), other);
     }
 
     void any_call_is_right_under_any_plan()
@@ -98,12 +99,13 @@ class qa_methods : public CppUnit::TestFixture
                 const vector_f x = random.noise(start + 9000);
                 under_test.prime(&x[start]);
                 vector_f y;
-                for (size_t at = start, skip = 0; at < x.size();) {
+                cadence next(1, step);
+                for (size_t at = start; at < x.size();) {
                     const size_t n = std::min(random.any_scale(4000), x.size() - at);
-                    vector_f out(count_kept(n, skip, step));
-                    under_test.run(&x[at], n, skip, out.data());
+                    vector_f out(next.outputs(n));
+                    under_test.run(&x[at], n, next, out.data());
                     y.insert(y.end(), out.begin(), out.end());
-                    skip = skip + out.size() * step - n;
+                    next.pass(n);
                     at += n;
                 }
                 expect_close(slice(filter(x), start, x.size(), step), y,
@@ -114,13 +116,13 @@ class qa_methods : public CppUnit::TestFixture
 
     void small_calls_get_growing_partitions()
     {
-        const plan small = make_plan({ 100000, tap_kind::widely_linear, 64, 1 });
+        const plan small = make_plan({ 100000, tap_kind::widely_linear, 64 });
         CPPUNIT_ASSERT(small.hop <= 128 && small.tails.size() >= 2);
         CPPUNIT_ASSERT(small.tails.back().fft_size > small.tails.front().fft_size);
         CPPUNIT_ASSERT(small.tails.back().spread);
-        CPPUNIT_ASSERT(make_plan({ 256, tap_kind::widely_linear, 0, 1 }).method ==
+        CPPUNIT_ASSERT(make_plan({ 256, tap_kind::widely_linear, 0 }).method ==
                        plan::kind::window);
-        CPPUNIT_ASSERT(make_plan({ 2001, tap_kind::real, 0, 50 }).method ==
+        CPPUNIT_ASSERT(make_plan({ 2001, tap_kind::real, 0, { 1, 50 } }).method ==
                        plan::kind::polyphase);
     }
 };

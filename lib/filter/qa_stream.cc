@@ -54,7 +54,7 @@ class qa_stream : public CppUnit::TestFixture
     void expect_exact(const rails& filter, const stream_options& options, size_t length)
     {
         const vector_f x = d_random.noise(length);
-        const vector_d expected = slice(filter(x), 0, length, options.decimation);
+        const vector_d expected = slice(filter(x), 0, length, options.rate.decimation());
         on_each_target([&] {
             const coefficients c = of(filter);
             stream s(c, options);
@@ -62,7 +62,8 @@ class qa_stream : public CppUnit::TestFixture
             feed(s, x, 0, length, y);
             expect_close(expected, y,
                          text(c.direct().size(), " taps, block_size ", options.block_size,
-                              ", decimation ", options.decimation, ", length ", length));
+                              ", decimation ", options.rate.decimation(), ", length ",
+                              length));
         });
     }
 
@@ -77,7 +78,7 @@ class qa_stream : public CppUnit::TestFixture
     void is_exact_for_lengths_around_a_hop()
     {
         for (const size_t taps : { 1, 40, 300 }) {
-            const size_t hop = make_plan({ taps, tap_kind::widely_linear, 0, 1 }).hop;
+            const size_t hop = make_plan({ taps, tap_kind::widely_linear, 0 }).hop;
             const rails filter{ d_random.noise(taps), d_random.noise(taps), { 1 } };
             for (const size_t length :
                  { size_t{ 0 }, size_t{ 1 }, hop - 1, hop, hop + 1, 2 * hop }) {
@@ -93,7 +94,7 @@ class qa_stream : public CppUnit::TestFixture
     {
         for (int trial = 0; trial < 60; ++trial)
             expect_exact(random_rails(1 + d_random.any_scale(5000)),
-                         { d_random.any_scale(10000), 1 + d_random.any_scale(63) },
+                         { d_random.any_scale(10000), { 1, 1 + d_random.any_scale(63) } },
                          20000);
     }
 
@@ -148,8 +149,9 @@ class qa_stream : public CppUnit::TestFixture
                                                     : d_random.any_scale(9 * taps)),
                          { -0.0f, 0 });
             }
-            stream s(of(filter),
-                     { d_random.any_scale(3000), step, 0, d_random.between(1, 2) });
+            stream s(
+                of(filter),
+                { d_random.any_scale(3000), { 1, step }, 0, d_random.between(1, 2) });
             vector_f y;
             feed(s, x, 0, 100000, y);
             s.set(of(filter));
@@ -172,12 +174,15 @@ class qa_stream : public CppUnit::TestFixture
                     d_random.noise(an_output * factor + d_random.between(0, 1));
                 for (gr_complex& tap : taps)
                     tap.imag(0);
-                expect_exact({ { 1 }, { 1 }, taps }, { 0, factor }, 20001);
+                expect_exact({ { 1 }, { 1 }, taps }, { 0, { 1, factor } }, 20001);
             }
         }
     }
 
-    void five_taps_decimate_by_32() { expect_exact(random_rails(5), { 0, 32 }, 10001); }
+    void five_taps_decimate_by_32()
+    {
+        expect_exact(random_rails(5), { 0, { 1, 32 } }, 10001);
+    }
 
     void the_longest_filter_works()
     {
@@ -264,7 +269,7 @@ class qa_stream : public CppUnit::TestFixture
         for (const size_t decimation : { 1, 3, 8 }) {
             const rails a = random_rails(900), b = random_rails(5), c = random_rails(200);
             const vector_f x = d_random.noise(12000);
-            stream s(coefficients(), { 64, decimation, fade });
+            stream s(coefficients(), { 64, { 1, decimation }, fade });
             s.set(of(a)); // before the first sample there is nothing to fade from
             vector_f y;
             feed(s, x, 0, 4001, y);
@@ -287,7 +292,7 @@ class qa_stream : public CppUnit::TestFixture
     void a_flood_of_crossfades_keeps_the_gain()
     {
         const vector_f x = d_random.noise(2000);
-        stream s(coefficients(), { 0, 1, 500 });
+        stream s(coefficients(), { 0, {}, 500 });
         vector_f y;
         for (size_t at = 0; at < x.size(); at += 10) {
             s.set(coefficients());

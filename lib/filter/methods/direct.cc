@@ -9,23 +9,19 @@ namespace {
 class direct_method final : public method
 {
 public:
-    direct_method(const tap_span& taps, size_t decimation)
-        : d_fir(taps, decimation), d_step(decimation)
-    {
-    }
+    direct_method(const tap_span& taps, size_t decimation) : d_fir(taps, decimation) {}
 
     size_t reach() const override { return d_fir.reach(); }
     size_t hop() const override { return 1; }
 
-    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
     {
-        if (n > skip)
-            d_fir.filter(x + skip, count_kept(n, skip, d_step), d_step, out);
+        if (const size_t count = at.outputs(n))
+            d_fir.filter(x + at.input_of(0), count, at.decimation(), out);
     }
 
 private:
     direct_fir d_fir;
-    size_t d_step;
 };
 
 } // namespace

@@ -35,17 +35,12 @@ public:
     //! Starts afresh on a stream whose next sample will be at `x`.
     virtual void prime(const gr_complex*) {}
 
-    //! Filters `n` samples and writes the outputs for x[skip], x[skip + decimation], …
-    virtual void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) = 0;
+    //! Filters `n` samples, and writes their outputs. The rates are those it was made
+    //! for.
+    virtual void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) = 0;
 };
 
 using method_ptr = std::unique_ptr<method>;
-
-//! How many of `n` samples are at `skip`, `skip + step` and so on.
-constexpr size_t count_kept(size_t n, size_t skip, size_t step)
-{
-    return n <= skip ? 0 : step == 1 ? n - skip : ceil_div(n - skip, step);
-}
 
 //! Copies every so many samples.
 inline void pick(const gr_complex* from, size_t count, size_t step, gr_complex* to)
@@ -57,19 +52,19 @@ inline void pick(const gr_complex* from, size_t count, size_t step, gr_complex* 
 // The methods that a plan can name.
 method_ptr make_direct(const tap_span& taps, size_t decimation);
 method_ptr make_window(const tap_span& taps, const plan& p, size_t decimation);
-method_ptr make_partitioned(const tap_span& taps, const plan& p, size_t decimation);
+method_ptr make_partitioned(const tap_span& taps, const plan& p);
 method_ptr make_polyphase(const tap_span& taps, const plan& p, size_t decimation);
 
 //! Makes a method put out exactly 0 wherever all the input under its taps is 0.
-method_ptr make_muting(method_ptr filter, size_t taps, size_t decimation);
+method_ptr make_muting(method_ptr filter, size_t taps);
 
 //! Whichever of the four a plan names, with exact zeros.
-method_ptr make_planned(const tap_span& taps, const plan& p, size_t decimation);
+method_ptr make_planned(const tap_span& taps, const plan& p, cadence rate);
 
 //! Shares long calls among copies of that.
 method_ptr make_threaded(const tap_span& taps,
                          const plan& p,
-                         size_t decimation,
+                         cadence rate,
                          std::shared_ptr<worker_pool> workers);
 
 //! Runs whichever of two methods is cheaper for the calls that come.

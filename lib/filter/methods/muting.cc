@@ -7,8 +7,8 @@ namespace {
 class muting_method final : public method
 {
 public:
-    muting_method(method_ptr filter, size_t taps, size_t decimation)
-        : d_filter(std::move(filter)), d_taps(taps), d_silence(taps, decimation)
+    muting_method(method_ptr filter, size_t taps)
+        : d_filter(std::move(filter)), d_taps(taps), d_silence(taps)
     {
     }
 
@@ -26,10 +26,10 @@ public:
         d_silence.prime(x);
     }
 
-    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
     {
-        d_filter->run(x, n, skip, out);
-        d_silence.find(x, n, skip, [out](size_t first, size_t count) {
+        d_filter->run(x, n, at, out);
+        d_silence.find(x, n, at, [out](size_t first, size_t count) {
             std::fill_n(out + first, count, gr_complex{});
         });
     }
@@ -42,9 +42,9 @@ private:
 
 } // namespace
 
-method_ptr make_muting(method_ptr filter, size_t taps, size_t decimation)
+method_ptr make_muting(method_ptr filter, size_t taps)
 {
-    return std::make_unique<muting_method>(std::move(filter), taps, decimation);
+    return std::make_unique<muting_method>(std::move(filter), taps);
 }
 
 } // namespace gr::fde::detail

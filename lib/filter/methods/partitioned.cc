@@ -73,11 +73,10 @@ private:
 class partitioned_method final : public method
 {
 public:
-    partitioned_method(const tap_span& taps, const plan& p, size_t decimation)
+    partitioned_method(const tap_span& taps, const plan& p)
         : d_plan(p),
-          d_step(decimation),
           d_direct(taps.part(0, p.head_taps)),
-          d_undecimated(decimation > 1 ? p.hop : 0),
+          d_undecimated(p.hop),
           d_reach(std::max(d_direct.reach(), p.head.fft_size)),
           d_priming_reach(
               std::max(d_reach, (p.head.partitions + 1) * p.head.fft_size / 2))
@@ -109,15 +108,15 @@ public:
             part.prime(x);
     }
 
-    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
     {
         while (n > 0) {
             const size_t piece = std::min(n, hop() - (d_position & (hop() - 1)));
-            const size_t kept = count_kept(piece, skip, d_step);
-            run_piece(x, piece, d_step == 1 ? out : d_undecimated.data());
-            if (d_step > 1 && kept > 0)
-                pick(d_undecimated.data() + skip, kept, d_step, out);
-            skip = skip + kept * d_step - piece;
+            const size_t first = at.input_of(0), kept = at.pass(piece);
+            const bool keeps_all = kept == piece;
+            run_piece(x, piece, keeps_all ? out : d_undecimated.data());
+            if (!keeps_all && kept > 0)
+                pick(&d_undecimated[first], kept, at.decimation(), out);
             x += piece;
             n -= piece;
             out += kept;
@@ -165,7 +164,6 @@ private:
     }
 
     plan d_plan;
-    size_t d_step;
     direct_fir d_direct;
     std::optional<section> d_head;
     std::vector<tail> d_tails;
@@ -176,9 +174,9 @@ private:
 
 } // namespace
 
-method_ptr make_partitioned(const tap_span& taps, const plan& p, size_t decimation)
+method_ptr make_partitioned(const tap_span& taps, const plan& p)
 {
-    return std::make_unique<partitioned_method>(taps, p, decimation);
+    return std::make_unique<partitioned_method>(taps, p);
 }
 
 } // namespace gr::fde::detail

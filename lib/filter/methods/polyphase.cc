@@ -17,11 +17,11 @@ public:
     size_t reach() const override { return d_kernel.reach(); }
     size_t hop() const override { return d_shape.outputs() * d_shape.decimation; }
 
-    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
     {
         const polyphase::job job{ &d_filter, out };
-        if (n > skip)
-            d_kernel.run(x + skip, count_kept(n, skip, d_shape.decimation), &job, 1);
+        if (const size_t count = at.outputs(n))
+            d_kernel.run(x + at.input_of(0), count, &job, 1);
     }
 
 private:

@@ -19,19 +19,15 @@ namespace gr::fde::detail {
 class silence
 {
 public:
-    silence(size_t taps, size_t decimation)
-        : d_taps(static_cast<ptrdiff_t>(taps)), d_step(decimation)
-    {
-    }
+    explicit silence(size_t taps) : d_taps(static_cast<ptrdiff_t>(taps)) {}
 
     //! Starts afresh on a stream whose next sample will be at `x`. It reads a filter's
     //! length before that.
     void prime(const gr_complex* x) { d_zeros = -after_last_sound(x, 1 - d_taps, 0); }
 
-    //! Takes `n` samples, and calls mute(first, count) for each run of such outputs among
-    //! those for x[skip], x[skip + decimation], …
+    //! Takes `n` samples, and calls mute(first, count) for each run of such outputs.
     template <class Mute>
-    void find(const gr_complex* x, size_t n, size_t skip, Mute mute)
+    void find(const gr_complex* x, size_t n, cadence at, Mute mute)
     {
         const auto end = static_cast<ptrdiff_t>(n);
         ptrdiff_t start = -d_zeros; // the samples from here up to `seen` are zero
@@ -44,8 +40,8 @@ public:
             if (seen < start + d_taps)
                 continue;
             seen = next_sound(x, seen, end);
-            const size_t first = count_kept(static_cast<size_t>(probe - 1), skip, d_step);
-            mute(first, count_kept(static_cast<size_t>(seen), skip, d_step) - first);
+            const size_t first = at.outputs(static_cast<size_t>(probe - 1));
+            mute(first, at.outputs(static_cast<size_t>(seen)) - first);
             if (seen < end)
                 start = ++seen;
         }
@@ -81,7 +77,6 @@ private:
     }
 
     ptrdiff_t d_taps;
-    size_t d_step;
     ptrdiff_t d_zeros = 0; //!< just before the next sample; fewer than the taps
 };
 

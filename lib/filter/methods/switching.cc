@@ -32,7 +32,7 @@ public:
     }
     void prime(const gr_complex* x) override { d_choices[d_running].filter->prime(x); }
 
-    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
     {
         const choice& other = d_choices[1 - d_running];
         if (n != d_call) {
@@ -48,7 +48,7 @@ public:
             d_call = 0;
             prime(x);
         }
-        d_choices[d_running].filter->run(x, n, skip, out);
+        d_choices[d_running].filter->run(x, n, at, out);
     }
 
 private:

@@ -15,15 +15,12 @@ class threaded_method final : public method
 public:
     threaded_method(const tap_span& taps,
                     const plan& p,
-                    size_t decimation,
+                    cadence rate,
                     std::shared_ptr<worker_pool> workers)
-        : d_plan(p),
-          d_step(decimation),
-          d_workers(std::move(workers)),
-          d_shares(d_workers->size())
+        : d_plan(p), d_workers(std::move(workers)), d_shares(d_workers->size())
     {
         for (size_t i = 0; i < d_workers->size(); ++i)
-            d_copies.push_back(make_planned(taps, p, decimation));
+            d_copies.push_back(make_planned(taps, p, rate));
         const auto worthwhile =
             static_cast<size_t>(worker_pool::least_cycles / p.cost(p.hop) * real(p.hop));
         d_least =
@@ -36,10 +33,10 @@ public:
     size_t whole_hops(size_t n) const override { return d_copies[0]->whole_hops(n); }
     void prime(const gr_complex* x) override { d_copies[0]->prime(x); }
 
-    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
     {
         if (n < 2 * d_least) {
-            d_copies[0]->run(x, n, skip, out);
+            d_copies[0]->run(x, n, at, out);
             return;
         }
         // Short stretches even out the load, but a method with a memory must be primed
@@ -59,12 +56,14 @@ public:
             for (size_t turn = 0; turn < threads; ++turn) {
                 const size_t owner = (worker + turn) % threads;
                 for (size_t i; (i = d_shares[owner].next++) < first_of(owner + 1);) {
-                    const size_t at = i * length, before = count_kept(at, skip, d_step);
-                    if (at != reached)
-                        d_copies[worker]->prime(x + at);
-                    reached = std::min(at + length, n);
-                    d_copies[worker]->run(x + at, reached - at,
-                                          skip + before * d_step - at, out + before);
+                    const size_t first = i * length;
+                    if (first != reached)
+                        d_copies[worker]->prime(x + first);
+                    reached = std::min(first + length, n);
+                    cadence there = at;
+                    const size_t before = there.pass(first);
+                    d_copies[worker]->run(x + first, reached - first, there,
+                                          out + before);
                 }
             }
         });
@@ -88,7 +87,6 @@ private:
     bool has_memory() const { return d_plan.method == plan::kind::partitioned; }
 
     plan d_plan;
-    size_t d_step;
     std::shared_ptr<worker_pool> d_workers;
     std::vector<share> d_shares;
     std::vector<method_ptr> d_copies;
@@ -99,10 +97,10 @@ private:
 
 method_ptr make_threaded(const tap_span& taps,
                          const plan& p,
-                         size_t decimation,
+                         cadence rate,
                          std::shared_ptr<worker_pool> workers)
 {
-    return std::make_unique<threaded_method>(taps, p, decimation, std::move(workers));
+    return std::make_unique<threaded_method>(taps, p, rate, std::move(workers));
 }
 
 } // namespace gr::fde::detail

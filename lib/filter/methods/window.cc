@@ -13,10 +13,7 @@ class window_method final : public method
 {
 public:
     window_method(const tap_span& taps, const plan& p, size_t decimation)
-        : d_plan(p),
-          d_step(decimation),
-          d_direct(taps),
-          d_undecimated(decimation > p.fold ? p.hop : 0)
+        : d_plan(p), d_direct(taps), d_undecimated(decimation > p.fold ? p.hop : 0)
     {
         if (p.fold > 1)
             d_folding.emplace(taps, p.head.fft_size, 1, p.fold);
@@ -27,23 +24,24 @@ public:
     size_t reach() const override { return d_direct.reach(); }
     size_t hop() const override { return d_plan.hop; }
 
-    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out) override
+    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
     {
-        const size_t fold = d_plan.fold, overlap = d_plan.head.fft_size - hop();
-        for (size_t at = skip; at < n;) {
-            const size_t piece = std::min(n - at, hop()),
-                         kept = count_kept(piece, 0, d_step);
-            const gr_complex* window = x + at - overlap;
+        const size_t fold = d_plan.fold, overlap = d_plan.head.fft_size - hop(),
+                     step = at.decimation();
+        for (size_t first = at.input_of(0); first < n;) {
+            const size_t piece = std::min(n - first, hop()),
+                         kept = at.most_outputs(piece);
+            const gr_complex* window = x + first - overlap;
             if (kept < d_plan.direct_below) {
-                d_direct.filter(x + at, kept, d_step, out);
-            } else if (d_step == fold) {
+                d_direct.filter(x + first, kept, step, out);
+            } else if (step == fold) {
                 filter(window, overlap + piece, overlap / fold, kept, out);
             } else {
                 filter(window, overlap + piece, overlap / fold, ceil_div(piece, fold),
                        d_undecimated.data());
-                pick(d_undecimated.data(), kept, d_step / fold, out);
+                pick(d_undecimated.data(), kept, step / fold, out);
             }
-            at += kept * d_step;
+            first += kept * step;
             out += kept;
         }
     }
@@ -62,7 +60,6 @@ private:
     }
 
     plan d_plan;
-    size_t d_step;
     direct_fir d_direct;
     std::optional<section> d_folding; //!< or else the next two
     std::optional<transform> d_fft;

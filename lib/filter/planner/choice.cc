@@ -3,14 +3,16 @@
 
 namespace gr::fde::detail {
 
-method_ptr make_planned(const tap_span& taps, const plan& p, size_t decimation)
+method_ptr make_planned(const tap_span& taps, const plan& p, cadence rate)
 {
     if (p.method == plan::kind::direct) // its zeros are exact as it is
-        return make_direct(taps, decimation);
-    const auto make = p.method == plan::kind::window        ? make_window
-                      : p.method == plan::kind::partitioned ? make_partitioned
-                                                            : make_polyphase;
-    return make_muting(make(taps, p, decimation), taps.size, decimation);
+        return make_direct(taps, rate.decimation());
+    return make_muting(p.method == plan::kind::window
+                           ? make_window(taps, p, rate.decimation())
+                       : p.method == plan::kind::partitioned
+                           ? make_partitioned(taps, p)
+                           : make_polyphase(taps, p, rate.decimation()),
+                       taps.size);
 }
 
 method_ptr choose_method(const tap_span& taps,
@@ -19,8 +21,8 @@ method_ptr choose_method(const tap_span& taps,
 {
     workload work = workload_of(taps, options);
     const plan usual = make_plan(work);
-    method_ptr chosen = workers ? make_threaded(taps, usual, work.decimation, workers)
-                                : make_planned(taps, usual, work.decimation);
+    method_ptr chosen = workers ? make_threaded(taps, usual, work.rate, workers)
+                                : make_planned(taps, usual, work.rate);
     if (options.block_size != 0)
         return chosen;
 
@@ -29,8 +31,8 @@ method_ptr choose_method(const tap_span& taps,
     const plan other = make_plan(work);
     if (usual.cost(work.call) < 2 * other.cost(work.call))
         return chosen;
-    return make_switching(std::move(chosen), usual,
-                          make_planned(taps, other, work.decimation), other);
+    return make_switching(std::move(chosen), usual, make_planned(taps, other, work.rate),
+                          other);
 }
 
 } // namespace gr::fde::detail

@@ -9,7 +9,7 @@ namespace gr::fde::detail {
 
 struct stream_options {
     size_t block_size = 0; //!< the call length that the user expects, or 0
-    size_t decimation = 1;
+    cadence rate = {};
     size_t crossfade = 0; //!< in input samples
     size_t threads = 1;
     size_t call = 0; //!< the likeliest length, if block_size is 0; 0 for large calls
@@ -24,7 +24,7 @@ inline size_t check_threads(int nthreads)
 inline workload workload_of(const tap_span& taps, const stream_options& options)
 {
     return { taps.size, taps.kind(), std::max(options.block_size, options.call),
-             options.decimation };
+             options.rate };
 }
 
 //! The best method for these taps. \param workers null for one thread

@@ -54,7 +54,7 @@ public:
     //! A window of the polyphase method, for one of the channels that share it.
     double polyphase(size_t points) const
     {
-        const double rows = real(points * ceil_div(d_work.decimation, d_widest));
+        const double rows = real(points * ceil_div(d_work.rate.decimation(), d_widest));
         const double vector = real(d_widest) / speed_up(d_widest),
                      channels = real(d_work.channels);
         const double bytes = 8 * real(d_widest) * rows,
@@ -74,11 +74,11 @@ public:
         const bool is_real = d_work.kind == tap_kind::real;
         if (neighbours && outputs >= d_widest && taps <= direct_fir::short_taps)
             return (5.5 + (is_real ? 3 : 4.4) * real(taps)) / width;
-        if (is_real && !neighbours && d_work.decimation == 2 && outputs >= 2 * d_widest &&
-            taps <= direct_fir::halving_taps && d_widest > 1)
+        if (is_real && !neighbours && d_work.rate.decimation() == 2 &&
+            outputs >= 2 * d_widest && taps <= direct_fir::halving_taps && d_widest > 1)
             return (12 + 0.8 * real(taps)) / width;
         const size_t by_rows =
-            direct_fir::vectors_by_rows(taps, d_work.decimation, d_widest);
+            direct_fir::vectors_by_rows(taps, d_work.rate.decimation(), d_widest);
         if (is_real && !neighbours && outputs >= 8 && by_rows > 0)
             return 4 + 0.55 * real(by_rows);
         return (outputs >= d_widest / 2 ? 4 : 20) +

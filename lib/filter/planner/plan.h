@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "filter/cadence.h"
 #include "filter/taps.h"
 #include <vector>
 
@@ -10,8 +11,8 @@ namespace gr::fde::detail {
 struct workload {
     size_t taps;
     tap_kind kind;
-    size_t call;         //!< input samples a call; 0 for large calls
-    size_t decimation;   //!< keep one output in so many
+    size_t call; //!< input samples a call; 0 for large calls
+    cadence rate = {};
     size_t channels = 1; //!< filters of this size on the same input
 };
 

@@ -47,7 +47,7 @@ private:
     void offer(plan p, double hop_cost, double hops, double tail_cost = 0)
     {
         // The partitioned method works out every output, and decimates afterwards.
-        const size_t step = p.method == kind::partitioned ? 1 : d_work.decimation;
+        const size_t step = p.method == kind::partitioned ? 1 : d_work.rate.decimation();
         const double an_output = d_cost.direct(p.head_taps, d_call / step, step == 1);
         p.hop_cost = hop_cost;
         p.tail_cost = tail_cost;
@@ -113,7 +113,8 @@ private:
                 continue;
             const size_t hop = size - overlap;
             const size_t most = std::min(d_cost.lanes(size), size / transform::min_size);
-            for (const size_t fold : { size_t{ 1 }, std::gcd(d_work.decimation, most) })
+            for (const size_t fold :
+                 { size_t{ 1 }, std::gcd(d_work.rate.decimation(), most) })
                 offer({ kind::window, d_work.taps, { size, 1 }, {}, hop, fold },
                       d_cost.window(size, 1, fold), real(ceil_div(d_call, hop)));
         }
@@ -145,7 +146,8 @@ private:
 
     void try_polyphase()
     {
-        const size_t step = d_work.decimation, branch_taps = ceil_div(d_work.taps, step);
+        const size_t step = d_work.rate.decimation(),
+                     branch_taps = ceil_div(d_work.taps, step);
         for (size_t points = smallest_block;
              step > 1 && points * step <= std::min(d_longest_window, largest_fft);
              points *= 2) {

@@ -19,13 +19,13 @@ channel_set::recipe::recipe(vector_f low_pass,
     check_taps("taps", taps);
     const target_scope same(target);
     costs = make_plan(
-        { taps.size(), tap_kind::complex, options.call, options.decimation, channels });
+        { taps.size(), tap_kind::complex, options.call, options.rate, channels });
     if (channels > 1 && costs.method == plan::kind::polyphase)
-        shared = { taps.size(), options.decimation, costs.head.fft_size, true };
+        shared = { taps.size(), options.rate.decimation(), costs.head.fft_size, true };
 }
 
 channel_set::channel::channel(const recipe& r, const tuning& t)
-    : step(to_fine_phase(t.frequency)), turn(step * r.options.decimation)
+    : step(to_fine_phase(t.frequency)), turn(step * r.options.rate.decimation())
 {
     const target_scope same(r.target);
     const flush_denormals guard;
@@ -42,9 +42,7 @@ channel_set::channel::channel(const recipe& r, const tuning& t)
 
 channel_set::channel_set(std::shared_ptr<const recipe> r,
                          const std::vector<tuning>& tunings)
-    : d_recipe(std::move(r)),
-      d_jobs(tunings.size()),
-      d_silence(d_recipe->taps.size(), d_recipe->options.decimation)
+    : d_recipe(std::move(r)), d_jobs(tunings.size()), d_silence(d_recipe->taps.size())
 {
     const target_scope same(d_recipe->target);
     for (const tuning& t : tunings)
@@ -75,14 +73,11 @@ void channel_set::replace(size_t k, std::unique_ptr<channel> other, const gr_com
         d_channels[k]->own->prime(x);
 }
 
-void channel_set::run(const gr_complex* x,
-                      size_t n,
-                      size_t skip,
-                      gr_complex* const* out,
-                      fine_phase* phases)
+void channel_set::run(
+    const gr_complex* x, size_t n, cadence at, gr_complex* const* out, fine_phase* phases)
 {
     const recipe& r = *d_recipe;
-    const size_t kept = count_kept(n, skip, r.options.decimation);
+    const size_t skip = at.input_of(0), kept = at.outputs(n);
     const auto worthwhile = static_cast<size_t>(r.costs.cost(n) * real(r.channels) /
                                                 worker_pool::least_cycles);
     const size_t threads =
@@ -96,7 +91,7 @@ void channel_set::run(const gr_complex* x,
             if (r.shared)
                 d_jobs[k] = { &*d_channels[k]->shared, out[k] };
             else
-                d_channels[k]->own->run(x, n, skip, out[k]);
+                d_channels[k]->own->run(x, n, at, out[k]);
         }
         if (r.shared && kept > 0)
             d_kernels[worker].run(x + skip, kept, d_jobs.data() + first, end - first);
@@ -111,7 +106,7 @@ void channel_set::run(const gr_complex* x,
     else
         run_share(0);
     if (r.shared)
-        d_silence.find(x, n, skip, [&](size_t first, size_t count) {
+        d_silence.find(x, n, at, [&](size_t first, size_t count) {
             for (size_t k = 0; k < r.channels; ++k)
                 std::fill_n(out[k] + first, count, gr_complex{});
         });

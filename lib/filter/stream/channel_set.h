@@ -63,7 +63,7 @@ public:
     //! Writes channel k from out[k] on, and moves phases[k], which is that of x[0], on.
     void run(const gr_complex* x,
              size_t n,
-             size_t skip,
+             cadence at,
              gr_complex* const* out,
              fine_phase* phases);
 

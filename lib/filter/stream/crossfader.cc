@@ -3,11 +3,8 @@
 
 namespace gr::fde::detail {
 
-crossfader::crossfader(size_t fade, size_t decimation)
-    : d_fade(fade),
-      d_decimation(decimation),
-      d_old(std::min<size_t>(fade, 1 << 16)),
-      d_voice(d_old.size())
+crossfader::crossfader(size_t fade)
+    : d_fade(fade), d_old(std::min<size_t>(fade, 1 << 16)), d_voice(d_old.size())
 {
     d_fading.reserve(most_fading + 1);
 }
@@ -42,23 +39,23 @@ size_t crossfader::reach() const
 
 void crossfader::settle() { d_fading.clear(); }
 
-void crossfader::run(const gr_complex* x, size_t n, size_t skip, gr_complex* out)
+void crossfader::run(const gr_complex* x, size_t n, cadence at, gr_complex* out)
 {
-    d_current->run(x, n, skip, out);
+    d_current->run(x, n, at, out);
     while (!d_fading.empty() && n > 0) {
         const size_t piece = std::min({ n, d_fade - d_faded, d_old.size() });
-        const size_t kept = count_kept(piece, skip, d_decimation);
+        const size_t kept = at.outputs(piece);
         std::fill_n(d_old.data(), kept, gr_complex{});
         for (voice& old : d_fading) {
-            old.filter->run(x, piece, skip, d_voice.data());
+            old.filter->run(x, piece, at, d_voice.data());
             for (size_t i = 0; i < kept; ++i)
                 d_old[i] += static_cast<float>(old.weight) * d_voice[i];
         }
         for (size_t i = 0; i < kept; ++i) {
-            const double weight = new_weight(d_faded + skip + i * d_decimation);
+            const double weight = new_weight(d_faded + at.step_of(i));
             out[i] = d_old[i] + static_cast<float>(weight) * (out[i] - d_old[i]);
         }
-        skip = skip + kept * d_decimation - piece;
+        at.pass(piece);
         x += piece;
         n -= piece;
         out += kept;

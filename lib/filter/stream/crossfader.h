@@ -18,7 +18,7 @@ public:
     //! The most filters that fade out at once. Past it the faintest yields its weight.
     static constexpr size_t most_fading = 8;
 
-    crossfader(size_t fade, size_t decimation);
+    explicit crossfader(size_t fade);
 
     method& current() { return *d_current; }
 
@@ -35,7 +35,7 @@ public:
     void settle();
 
     //! As method::run().
-    void run(const gr_complex* x, size_t n, size_t skip, gr_complex* out);
+    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out);
 
 private:
     struct voice {
@@ -52,7 +52,6 @@ private:
     std::vector<voice> d_fading;
     size_t d_fade;
     size_t d_faded = 0;
-    size_t d_decimation;
     aligned<gr_complex> d_old, d_voice;
 };
 

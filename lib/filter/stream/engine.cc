@@ -19,7 +19,8 @@ engine::engine(const coefficients& c, size_t block_size, int decimation, int nth
     : d_state(std::make_unique<state>(
           c,
           detail::stream_options{ block_size,
-                                  detail::at_least("decimation", decimation, 1), 0,
+                                  { 1, detail::at_least("decimation", decimation, 1) },
+                                  0,
                                   detail::check_threads(nthreads) }))
 {
 }
@@ -35,15 +36,17 @@ size_t engine::process(const gr_complex* in, gr_complex* out, size_t n)
     if (!in || !out)
         detail::refuse(in ? "out" : "in", " is a null pointer, but n is ", n);
     const std::lock_guard lock(d_state->filtering);
-    const size_t outputs =
-        detail::count_kept(n, d_state->stream.skip(), d_state->stream.decimation());
+    const size_t outputs = d_state->stream.next().outputs(n);
     const std::less<> before;
     if (in != out && outputs > 0 && before(in, out + outputs) && before(out, in + n))
         detail::refuse("in and out overlap without being the same buffer");
     return d_state->stream.process(in, n, out);
 }
 
-int engine::decimation() const { return static_cast<int>(d_state->stream.decimation()); }
+int engine::decimation() const
+{
+    return static_cast<int>(d_state->stream.next().decimation());
+}
 
 void engine::set_coefficients(const coefficients& c) { d_state->stream.set(c); }
 

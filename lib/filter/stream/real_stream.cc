@@ -8,16 +8,15 @@ bool prefers_pairs(size_t taps, const stream_options& options)
 {
     constexpr size_t n = 1 << 14;
     const size_t call = std::max(options.block_size, options.call);
-    return options.decimation == 1 ||
-           make_plan({ taps / 2 + 1, tap_kind::widely_linear, call / 2, 1 }).cost(n / 2) <
-               make_plan({ taps, tap_kind::real, call, options.decimation }).cost(n) +
-                   0.5 * n;
+    return options.rate.decimation() == 1 ||
+           make_plan({ taps / 2 + 1, tap_kind::widely_linear, call / 2 }).cost(n / 2) <
+               make_plan({ taps, tap_kind::real, call, options.rate }).cost(n) + 0.5 * n;
 }
 
 } // namespace
 
 real_stream::real_stream(const vector_f& taps, const stream_options& options)
-    : decimator(options.decimation),
+    : d_next(options.rate),
       d_pairs(prefers_pairs(std::max<size_t>(taps.size(), 1), options)),
       d_stream(filter_for(taps), options_for(options)),
       d_in(std::clamp<size_t>(2 * options.call, 16384, 1 << 20)),
@@ -28,7 +27,7 @@ real_stream::real_stream(const vector_f& taps, const stream_options& options)
 stream_options real_stream::options_for(stream_options options) const
 {
     if (d_pairs) {
-        options.decimation = 1;
+        options.rate = {};
         options.call /= 2;
     }
     return options;
@@ -54,13 +53,13 @@ size_t real_stream::best_take(size_t available, size_t space)
 {
     if (!d_pairs)
         return d_stream.best_take(available, space);
-    const size_t fits = fitting(available, space);
+    const size_t fits = std::min(available, d_next.input_of(space));
     return fits > 1 && (fits % 2 == 1) != d_unpaired.has_value() ? fits - 1 : fits;
 }
 
 size_t real_stream::process(const float* in, size_t n, float* out)
 {
-    if (d_pairs && decimation() == 1 && !d_unpaired && n % 2 == 0)
+    if (d_pairs && d_next.decimation() == 1 && !d_unpaired && n % 2 == 0)
         return 2 * d_stream.process(reinterpret_cast<const gr_complex*>(in), n / 2,
                                     reinterpret_cast<gr_complex*>(out));
     size_t written = 0;
@@ -87,7 +86,8 @@ size_t real_stream::in_pairs(const float* in, size_t n, float* out)
         d_unpaired = in[n - 1];
         y[total - 1] = d_stream.preview(in[n - 1]).real();
     }
-    const size_t first = lead + d_skip, kept = pass(n), step = decimation();
+    const size_t first = lead + d_next.input_of(0), kept = d_next.pass(n),
+                 step = d_next.decimation();
     for (size_t i = 0; i < kept; ++i)
         out[i] = y[first + i * step];
     return kept;
@@ -97,7 +97,7 @@ size_t real_stream::widened(const float* in, size_t n, float* out)
 {
     std::copy_n(in, n, d_in.data());
     d_stream.process(d_in.data(), n, d_out.data());
-    const size_t kept = pass(n);
+    const size_t kept = d_next.pass(n);
     std::transform(d_out.data(), d_out.data() + kept, out,
                    [](gr_complex y) { return y.real(); });
     return kept;
@@ -107,7 +107,7 @@ void real_stream::reset()
 {
     d_stream.reset();
     d_unpaired.reset();
-    d_skip = 0;
+    d_next = d_next.skipping(0);
 }
 
 } // namespace gr::fde::detail

@@ -12,7 +12,7 @@ namespace gr::fde::detail {
  * filter of half the length, at half the rate. Under heavy decimation it is cheaper to
  * give each sample a Q of zero, and let the stream skip the outputs that are not wanted.
  */
-class real_stream : public decimator
+class real_stream
 {
 public:
     real_stream(const vector_f& taps, const stream_options& options);
@@ -21,6 +21,7 @@ public:
     void set(const vector_f& taps) { d_stream.set(filter_for(taps)); }
     void set_threads(size_t threads) { d_stream.set_threads(threads); }
     size_t threads() const { return d_stream.threads(); }
+    const cadence& next() const { return d_next; }
     size_t best_take(size_t available, size_t space);
     size_t process(const float* in, size_t n, float* out);
     int delay() const { return 0; }
@@ -32,6 +33,7 @@ private:
     size_t in_pairs(const float* in, size_t n, float* out);
     size_t widened(const float* in, size_t n, float* out);
 
+    cadence d_next;
     bool d_pairs;
     stream d_stream;
     std::optional<float> d_unpaired; //!< a sample whose output has left

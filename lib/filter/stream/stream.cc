@@ -8,12 +8,12 @@
 namespace gr::fde::detail {
 
 stream::stream(const coefficients& c, const stream_options& options)
-    : decimator(options.decimation),
-      d_options(options),
+    : d_options(options),
       d_workers(worker_pool::make(options.threads)),
       d_latest(c),
+      d_next(options.rate),
       d_running(c),
-      d_filters(options.crossfade, options.decimation)
+      d_filters(options.crossfade)
 {
     post(c);
     take_change();
@@ -108,7 +108,7 @@ void stream::move_history()
 size_t stream::best_take(size_t available, size_t space)
 {
     take_change();
-    const size_t fits = fitting(available, space);
+    const size_t fits = std::min(available, d_next.input_of(space));
     // Stopping at a hop saves a transform only if some input must be left over anyway.
     const size_t whole = fits < available ? d_filters.current().whole_hops(fits) : 0;
     return whole > 0 ? whole : fits;
@@ -122,8 +122,8 @@ size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
     const auto feed = [&](const gr_complex* from, size_t length, bool overwritten) {
         d_history.feed(from, length, d_filters.reach(), d_filters.current(), overwritten,
                        [&](const gr_complex* x, size_t count) {
-                           d_filters.run(x, count, d_skip, out + written);
-                           written += pass(count);
+                           d_filters.run(x, count, d_next, out + written);
+                           written += d_next.pass(count);
                        });
     };
     std::optional<shared_copy> copy;
@@ -146,7 +146,7 @@ bool stream::passes_unchanged(const gr_complex* in, size_t n)
 {
     take_change();
     if (d_running.direct().size() > 1 || d_running.direct()[0] != 1.0f ||
-        d_running.conjugate()[0] != 0.0f || decimation() > 1 || d_filters.is_fading())
+        d_running.conjugate()[0] != 0.0f || d_next.ratio() != 1 || d_filters.is_fading())
         return false;
     d_history.remember(in, n);
     return true;
@@ -172,7 +172,7 @@ void stream::reset()
     move_history();
     d_history.clear();
     d_filters.current().prime(d_history.end());
-    d_skip = 0;
+    d_next = d_next.skipping(0);
     d_started = false;
 }
 

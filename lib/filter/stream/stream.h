@@ -4,7 +4,6 @@
 #include "filter/coefficient_data.h"
 #include "filter/planner/choice.h"
 #include "filter/stream/crossfader.h"
-#include "filter/stream/decimator.h"
 #include "filter/stream/history.h"
 #include "filter/stream/mailbox.h"
 #include "support/latest.h"
@@ -19,7 +18,7 @@ namespace gr::fde::detail {
  * change and post it. The other members are for the one thread that filters, which picks
  * the change up.
  */
-class stream : public decimator
+class stream
 {
 public:
     stream(const coefficients& c, const stream_options& options);
@@ -29,6 +28,9 @@ public:
     coefficients latest() const { return *d_latest.get(); }
     void set_threads(size_t threads);
     size_t threads() const;
+
+    //! The rates, and where the next output falls.
+    const cadence& next() const { return d_next; }
 
     //! Filters `n` samples, and returns the number of outputs. `out` may be `in`.
     size_t process(const gr_complex* in, size_t n, gr_complex* out);
@@ -49,7 +51,7 @@ public:
     void reset();
 
     //! After reset(): leaves out the outputs that come before the filter's delay.
-    void skip_delay() { d_skip = static_cast<size_t>(delay()); }
+    void skip_delay() { d_next = d_next.skipping(static_cast<size_t>(delay())); }
 
 private:
     struct change {
@@ -73,6 +75,7 @@ private:
     detail::latest<coefficients> d_latest;
     mailbox<std::optional<change>> d_mailbox;
 
+    cadence d_next;
     coefficients d_running;
     crossfader d_filters;
     history d_history;

@@ -16,11 +16,11 @@ size_t tuning_stream::count_channels(const std::vector<double>& frequencies)
 
 tuning_stream::tuning_stream(const tuning_settings& settings,
                              const stream_options& options)
-    : decimator(options.decimation),
+    : d_next(options.rate),
       d_rate(settings.sample_rate),
       d_centred(settings.centred),
       d_frequencies(count_channels(settings.frequencies)),
-      d_front(settings.front, { 0, 1, 0, 1, options.call }),
+      d_front(settings.front, { 0, {}, 0, 1, options.call }),
       d_fronted(options.call == 0 ? 1 << 16 : 4 * options.call),
       d_taken(no_change()),
       d_phases(d_frequencies.size()),
@@ -129,8 +129,8 @@ size_t tuning_stream::process(const gr_complex* in, size_t n, gr_complex* const*
     const auto tune = [&](const gr_complex* z, size_t length) {
         d_running->samples.feed(
             z, length, set.reach(), set, false, [&](const gr_complex* x, size_t count) {
-                set.run(x, count, d_skip, d_out.data(), d_phases.data());
-                const size_t kept = pass(count);
+                set.run(x, count, d_next, d_out.data(), d_phases.data());
+                const size_t kept = d_next.pass(count);
                 for (gr_complex*& next : d_out)
                     next += kept;
             });
@@ -153,7 +153,7 @@ void tuning_stream::reset()
     d_running->samples.clear();
     d_running->set.prime(d_running->samples.end());
     std::fill(d_phases.begin(), d_phases.end(), 0);
-    d_skip = 0;
+    d_next = d_next.skipping(0);
 }
 
 } // namespace gr::fde::detail

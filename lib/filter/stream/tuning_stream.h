@@ -21,7 +21,7 @@ struct tuning_settings {
  *
  * As with a `stream`, the setters and their getters are for any thread.
  */
-class tuning_stream : public decimator
+class tuning_stream
 {
 public:
     static constexpr size_t most_channels = 1024;
@@ -43,9 +43,10 @@ public:
     //! Filters `n` samples, and returns the number of outputs on each channel.
     size_t process(const gr_complex* in, size_t n, gr_complex* const* out);
 
+    const cadence& next() const { return d_next; }
     size_t best_take(size_t available, size_t space) const
     {
-        return fitting(available, space);
+        return std::min(available, d_next.input_of(space));
     }
     int delay() const { return d_front.delay(); }
     void reset();
@@ -72,6 +73,7 @@ private:
     void post(std::shared_ptr<const channel_set::recipe> recipe);
     void take_changes();
 
+    cadence d_next;
     const double d_rate;
     const bool d_centred;
 

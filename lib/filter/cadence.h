@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/numbers.h"
+#include <numeric>
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief A change of rate, and where its next output falls.
+ *
+ * Time counts in *steps* of the high rate, at which the taps act, from the next input.
+ * Inputs are `interpolation` steps apart, and outputs `decimation` steps:
+ *
+ *     inputs    x · · x · · x · · x · ·     interpolation 3
+ *     outputs   · y · y · y · y · y · y     decimation 2, skip 1
+ *
+ * An output belongs to the last input that is not after it.
+ */
+class cadence
+{
+public:
+    constexpr cadence() = default;
+
+    //! \param skip the steps before the next output
+    constexpr cadence(size_t interpolation, size_t decimation, size_t skip = 0)
+        : d_interpolation(interpolation), d_decimation(decimation), d_skip(skip)
+    {
+    }
+
+    size_t interpolation() const { return d_interpolation; }
+    size_t decimation() const { return d_decimation; }
+
+    //! Outputs for each input.
+    double ratio() const { return real(d_interpolation) / real(d_decimation); }
+
+    //! The step of an output, counting the next one as 0.
+    size_t step_of(size_t output) const { return d_skip + output * d_decimation; }
+
+    //! The input that an output belongs to. So many inputs give no more outputs than
+    //! that.
+    size_t input_of(size_t output) const
+    {
+        return d_interpolation == 1 ? step_of(output) : step_of(output) / d_interpolation;
+    }
+
+    //! How many outputs the next `n` inputs have.
+    size_t outputs(size_t n) const
+    {
+        const size_t steps = n * d_interpolation - std::min(n * d_interpolation, d_skip);
+        return d_decimation == 1 ? steps : ceil_div(steps, d_decimation);
+    }
+
+    //! The most that `n` inputs ever have.
+    size_t most_outputs(size_t n) const { return skipping(0).outputs(n); }
+
+    //! The output nearest to `delay` steps after an input. A tie goes to the later one,
+    //! and an output that has passed counts as the next.
+    size_t nearest_output(size_t input, size_t delay = 0) const
+    {
+        const size_t step = input * d_interpolation + delay + d_decimation / 2;
+        return (step - std::min(step, d_skip)) / d_decimation;
+    }
+
+    //! Moves on by `n` inputs, and returns how many outputs they have.
+    size_t pass(size_t n)
+    {
+        const size_t count = outputs(n);
+        d_skip = step_of(count) - n * d_interpolation;
+        return count;
+    }
+
+    //! The same rates, with the next output so many steps on.
+    cadence skipping(size_t steps) const
+    {
+        return { d_interpolation, d_decimation, steps };
+    }
+
+private:
+    size_t d_interpolation = 1, d_decimation = 1;
+    size_t d_skip = 0;
+};
+
+} // namespace gr::fde::detail
