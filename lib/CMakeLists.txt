@@ -11,10 +11,13 @@ add_library(fde_core OBJECT
   filter/coefficients.cc
   filter/kernels/pair_table.cc
   filter/kernels/section.cc
+  filter/methods/banded.cc
+  filter/methods/branched.cc
   filter/methods/direct.cc
   filter/methods/muting.cc
   filter/methods/partitioned.cc
   filter/methods/polyphase.cc
+  filter/methods/real.cc
   filter/methods/switching.cc
   filter/methods/threaded.cc
   filter/methods/window.cc
@@ -40,6 +43,7 @@ set(plain_arithmetic -fno-trapping-math -fno-math-errno)
 # Highway includes each of these again for every CPU, so they cannot be joined into one unit.
 add_library(fde_simd OBJECT
   fft/passes.cc
+  filter/kernels/banded_fir.cc
   filter/kernels/direct_fir.cc
   filter/kernels/pair_kernels.cc
   filter/kernels/polyphase.cc
@@ -142,6 +146,8 @@ add_library(fde_blocks OBJECT
   blocks/block_equalizer_impl.cc
   blocks/cycle_fft_impl.cc
   blocks/equalizer_impl.cc
+  blocks/fft_stand_ins.cc
+  blocks/fir_stand_ins.cc
   blocks/gatherer.cc
   blocks/iq_corrector_impl.cc
   blocks/messages.cc
@@ -149,10 +155,10 @@ add_library(fde_blocks OBJECT
   blocks/pair_filter_impl.cc
   blocks/receiver_impl.cc
   blocks/scheduler.cc
-  blocks/stand_ins.cc
   blocks/tuner_impl.cc
 )
-target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital)
+target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital
+  gnuradio::gnuradio-filter)
 
 add_library(gnuradio-fde SHARED)
 target_link_libraries(gnuradio-fde

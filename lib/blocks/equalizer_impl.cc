@@ -57,7 +57,7 @@ private:
         if (d_live.is_change(tag))
             this->obey("fde_coefficients tag", [&] { d_live.follow(tag); });
         else if (const auto rate = as_number(tag.value))
-            d_rate = rate->real();
+            d_rate = rate->real() * real(this->d_filter.next().interpolation());
     }
 
     void start_afresh() override
@@ -74,7 +74,7 @@ private:
     }
 
     live_filter d_live;
-    std::optional<double> d_rate; //!< as the last rx_rate tag gave it
+    std::optional<double> d_rate; //!< of the taps, by the last rx_rate tag
 };
 
 } // namespace
@@ -87,10 +87,11 @@ equalizer::sptr equalizer::make(const vector_f& v,
                                 int block_size,
                                 int crossfade,
                                 const std::string& length_tag,
-                                int nthreads)
+                                int nthreads,
+                                int interpolation)
 {
     return make(fde::coefficients(v, w, h, delay), decimation, block_size, crossfade,
-                length_tag, nthreads);
+                length_tag, nthreads, interpolation);
 }
 
 equalizer::sptr equalizer::make(const fde::coefficients& c,
@@ -98,15 +99,16 @@ equalizer::sptr equalizer::make(const fde::coefficients& c,
                                 int block_size,
                                 int crossfade,
                                 const std::string& length_tag,
-                                int nthreads)
+                                int nthreads,
+                                int interpolation)
 {
     const stream_options options{ at_least("block_size", block_size, 0),
-                                  { 1, at_least("decimation", decimation, 1) },
+                                  check_rates(interpolation, decimation),
                                   at_least("crossfade", crossfade, 0),
                                   check_threads(nthreads) };
     if (length_tag.empty())
         return gnuradio::make_block_sptr<equalizer_impl<filtering_block<equalizer>>>(
-            c, options, stock_fft_call(c.direct().size()));
+            c, options, stock_fft_call(c.direct().size()) / options.rate.interpolation());
     return gnuradio::make_block_sptr<equalizer_impl<packet_block<equalizer>>>(c, options,
                                                                               length_tag);
 }

@@ -4,6 +4,7 @@
 #include "blocks/streaming_block.h"
 #include "fft/dispatch.h"
 #include "filter/stream/stream.h"
+#include <array>
 
 namespace gr::fde::detail {
 
@@ -14,7 +15,7 @@ constexpr size_t stock_fft_call(size_t taps)
 }
 
 /*!
- * \brief Runs a decimating filter under the scheduler, and moves the tags.
+ * \brief Runs a filter under the scheduler, and moves the tags.
  *
  * \tparam Filter has the members of a `stream` that are used here
  */
@@ -26,54 +27,69 @@ protected:
     {
         reset_if_asked();
         const cadence start = d_filter.next();
+        const auto place_of = [&](const tag_t& tag) {
+            return start.nearest_output(tag.offset, tag_delay());
+        };
+
+        // A tag up to the next output's input may round down to this call's last output.
         size_t take = d_filter.best_take(c.available, c.space);
-
-        // A tag up to the next kept sample may round down to this call's last output.
-        const size_t next_kept = start.input_of(start.outputs(take));
+        const size_t next_input = start.input_of(start.outputs(take));
         const std::vector<tag_t>& tags =
-            this->tags_within(std::min(c.available, next_kept));
-        if (!tags.empty())
-            take = std::max<size_t>(take, tags.back().offset + 1);
+            this->tags_within(std::min(c.available, next_input + 1));
+        if (const auto later = first_from(tags, next_input); later != tags.begin())
+            take = std::max<size_t>(take, std::prev(later)->offset + 1);
 
-        auto unsent = tags.begin();
+        auto unsent = first_from(tags, d_tags_are_ahead ? 1 : 0);
         const auto filter_until = [&](size_t end) {
             if (end == c.consumed)
                 return;
             c.produced += filter(c, end - c.consumed);
             c.consumed = end;
+            d_tags_are_ahead = false;
             for (; unsent != tags.end() && unsent->offset < end; ++unsent)
-                pass_on(*unsent,
-                        start.nearest_output(unsent->offset,
-                                             static_cast<size_t>(d_filter.delay())));
+                pass_on(*unsent, place_of(*unsent));
         };
         for (const tag_t& tag : tags) {
-            if (is_event(tag)) {
+            if (tag.offset < take && is_event(tag)) {
                 filter_until(tag.offset);
                 on_event(tag);
             }
         }
         filter_until(take);
+
+        // There is no space for that input's outputs, but its tags cannot wait for it.
+        if (unsent != tags.end() && place_of(*unsent) < c.produced &&
+            std::none_of(unsent, tags.end(),
+                         [&](const tag_t& tag) { return is_event(tag); })) {
+            for (; unsent != tags.end(); ++unsent)
+                pass_on(*unsent, place_of(*unsent));
+            d_tags_are_ahead = true;
+        }
     }
 
     /*!
      * \param options with a block_size of 0 for the scheduler's usual calls and buffers
-     * \param stock_call the calls to plan for without a block_size, if longer than usual:
+     * \param long_call the calls to plan for without a block_size, if longer than usual:
      * such as those that the stock block which this replaces would insist on
      */
     template <class Taps>
-    filtering_block(const Taps& taps,
-                    const stream_options& options,
-                    size_t stock_call = 0)
+    filtering_block(const Taps& taps, const stream_options& options, size_t long_call = 0)
         : streaming_block<Block>(
               options.rate.ratio(),
-              std::min(options.block_size > 0 ? options.block_size : stock_call,
-                       longest_call)),
-          d_filter(taps, for_scheduler(options, stock_call))
+              std::min(options.block_size > 0 ? options.block_size : long_call,
+                       inputs_within(longest_call, options.rate))),
+          d_filter(taps, for_scheduler(options, long_call))
     {
-        this->set_relative_rate(1, options.rate.decimation());
+        this->set_relative_rate(options.rate.interpolation(), options.rate.decimation());
+        if (options.rate.interpolation() > 1) // a packet may hold one output back
+            this->need_space(options.rate.most_outputs(1) + 1);
     }
 
-    void start_afresh() override { d_filter.reset(); }
+    void start_afresh() override
+    {
+        d_filter.reset();
+        d_tags_are_ahead = false;
+    }
 
     //! For any thread. The filter is reset before the next sample.
     void ask_for_reset() { d_must_reset = true; }
@@ -82,6 +98,9 @@ protected:
     virtual bool is_event(const tag_t&) const { return false; }
     virtual void on_event(const tag_t&) {}
 
+    //! How far tags are moved, in steps of the taps.
+    virtual size_t tag_delay() const { return static_cast<size_t>(d_filter.delay()); }
+
     //! Sends a tag on, to the output that is so far ahead.
     virtual void pass_on(const tag_t& tag, uint64_t ahead) { this->forward(tag, ahead); }
 
@@ -89,20 +108,44 @@ protected:
     //! outputs.
     virtual size_t filter(const work_call& c, size_t n) = 0;
 
+    //! Filters up to `n` zeros, as far as there is space, and returns how many.
+    size_t filter_zeros(work_call& c, size_t n)
+    {
+        static constexpr std::array<gr_complex, 1024> zeros{};
+        n = std::min({ n, zeros.size(), d_filter.next().input_of(c.space - c.produced) });
+        c.produced += filter({ zeros.data(), n, c.outputs, c.space, 0, c.produced }, n);
+        return n;
+    }
+
     Filter d_filter;
 
 private:
     //! No buffer is made for longer calls than this, which would gain nothing.
     static constexpr size_t longest_call = 1 << 20;
 
-    static stream_options for_scheduler(stream_options options, size_t stock_call)
+    //! The most inputs for which neither they nor their outputs are more than `items`.
+    static size_t inputs_within(size_t items, cadence rate)
+    {
+        return std::clamp<size_t>(rate.input_of(items), 1, items);
+    }
+
+    static stream_options for_scheduler(stream_options options, size_t long_call)
     {
         // Our windows take whole vectors. For a few samples more, one twice as long would
         // be planned.
         const size_t call =
-            stock_call - stock_call % (max_lanes * options.rate.decimation());
-        options.call = options.block_size == 0 ? std::max(usual_call, call) : 0;
+            long_call - long_call % (max_lanes * options.rate.decimation());
+        options.call = options.block_size == 0
+                           ? std::max(inputs_within(usual_call, options.rate), call)
+                           : 0;
         return options;
+    }
+
+    static auto first_from(const std::vector<tag_t>& tags, size_t offset)
+    {
+        return std::partition_point(tags.begin(), tags.end(), [=](const tag_t& tag) {
+            return tag.offset < offset;
+        });
     }
 
     void reset_if_asked()
@@ -112,6 +155,7 @@ private:
     }
 
     std::atomic<bool> d_must_reset{ false };
+    bool d_tags_are_ahead = false; //!< those of the next input have been sent
 };
 
 } // namespace gr::fde::detail

@@ -26,7 +26,8 @@ protected:
         }
         for (auto next = tags.begin(); c.produced < space || last_output_is_open();) {
             if (d_packet && d_packet->taken == d_packet->length) {
-                c.produced += flush(c.out(), space - c.produced);
+                if (!flush(c))
+                    break;
                 continue;
             }
             if (c.consumed == available) {
@@ -45,13 +46,14 @@ protected:
                 cut_short("another length tag came");
                 continue;
             }
+            if (room(c) == 0)
+                break;
             take_tags(here, later, announced, c.produced);
             next = later;
 
             const size_t until = next == tags.end() ? available : next->offset;
-            const size_t n = std::min<uint64_t>({ until - c.consumed,
-                                                  d_packet->length - d_packet->taken,
-                                                  room(space - c.produced) });
+            const size_t n = std::min<uint64_t>(
+                { until - c.consumed, d_packet->length - d_packet->taken, room(c) });
             const size_t made = this->filter(c, n);
             c.produced += made;
             c.consumed += n;
@@ -67,9 +69,8 @@ protected:
     packet_block(const coefficients& c,
                  const stream_options& options,
                  const std::string& length_tag)
-        : filtering_block<Block>(c, options),
-          d_length_key(pmt::intern(length_tag)),
-          d_zeros(usual_call)
+        : filtering_block<Block>(c, skipping_delay(options)),
+          d_length_key(pmt::intern(length_tag))
     {
     }
 
@@ -89,12 +90,23 @@ protected:
 private:
     static constexpr uint64_t unknown = UINT64_MAX;
 
+    //! Months of any radio's samples. The steps of more would overflow.
+    static constexpr uint64_t longest_packet = INT64_MAX / most_factor;
+
     struct packet {
         uint64_t length;
         uint64_t taken = 0, made = 0;
     };
 
     using tag_iterator = std::vector<tag_t>::const_iterator;
+
+    static stream_options skipping_delay(stream_options options)
+    {
+        options.skips_delay = true;
+        return options;
+    }
+
+    const cadence& rate() const { return this->d_filter.next(); }
 
     //! 0 for another tag, or a bad one.
     uint64_t length_in(const tag_t& tag) const
@@ -106,21 +118,20 @@ private:
                                             : 0;
     }
 
-    uint64_t outputs_for(uint64_t samples) const
-    {
-        return this->d_filter.next().most_outputs(samples);
-    }
+    uint64_t outputs_for(uint64_t samples) const { return rate().most_outputs(samples); }
 
-    //! How many samples give at most `space` outputs.
-    uint64_t room(size_t space) const { return this->d_filter.next().input_of(space); }
+    //! How many samples have space for their outputs, even if they start a packet.
+    size_t room(const work_call& c) const
+    {
+        return (d_packet ? rate() : rate().skipping(0)).input_of(c.space - c.produced);
+    }
 
     //! Whether tags may yet come for it. If it left now, a tx_eob could miss its packet.
     bool last_output_is_open() const
     {
-        return d_packet &&
-               d_packet->taken <
-                   std::min(d_packet->length,
-                            d_packet->made * this->d_filter.next().decimation());
+        return d_packet && d_packet->taken < d_packet->length &&
+               d_packet->taken * rate().interpolation() <
+                   d_packet->made * rate().decimation();
     }
 
     //! Those of the next sample, where a packet starts unless one is under way.
@@ -137,21 +148,25 @@ private:
                 complain(text("a packet has no tag '", d_length_key,
                               "' with a whole number above 0; the samples up to the next "
                               "such tag are filtered as one packet"));
-            d_packet = packet{ announced == end ? unknown : length_in(*announced) };
+            d_packet = packet{ announced == end
+                                   ? unknown
+                                   : std::min(length_in(*announced), longest_packet) };
             this->d_filter.reset();
-            this->d_filter.skip_delay();
+            this->d_filter.skip(this->tag_delay());
         }
-        const size_t step = this->d_filter.next().decimation();
+        // A tag on a packet's last sample must stay within it, and a burst end with it.
+        const uint64_t known = d_packet->length == unknown ? d_packet->taken + 1
+                                                           : d_packet->length,
+                       last = outputs_for(known) - 1,
+                       nearest = std::min(
+                           rate().skipping(0).nearest_output(d_packet->taken), last);
         for (auto each = first; each != end; ++each) {
             tag_t tag = *each;
-            if (each == announced && step > 1)
-                tag.value =
-                    pmt::from_long(static_cast<long>(outputs_for(d_packet->length)));
-            // A tag on a packet's last sample must stay on its last output.
-            const uint64_t last = d_packet->length == unknown
-                                      ? d_packet->taken / step
-                                      : outputs_for(d_packet->length) - 1;
-            const uint64_t place = std::min((d_packet->taken + step / 2) / step, last);
+            if (each == announced && rate().ratio() != 1)
+                tag.value = pmt::from_long(static_cast<long>(last + 1));
+            const bool ends_burst = d_packet->taken + 1 == d_packet->length &&
+                                    pmt::eq(tag.key, d_burst_end_key);
+            const uint64_t place = ends_burst ? last : nearest;
             if (each == announced) // a tagged stream needs it, whatever the policy
                 this->send(tag, produced + place - d_packet->made);
             else
@@ -167,18 +182,19 @@ private:
         d_packet->length = d_packet->taken;
     }
 
-    size_t flush(gr_complex* out, size_t space)
+    //! Goes on with the zeros after a packet, and says whether there was space to.
+    bool flush(work_call& c)
     {
         const uint64_t owed = outputs_for(d_packet->length) - d_packet->made;
-        const size_t zeros =
-            owed == 0 ? 0
-                      : std::min<uint64_t>(d_zeros.size(),
-                                           room(std::min<uint64_t>(owed, space) - 1) + 1);
-        const size_t made = this->d_filter.process(d_zeros.data(), zeros, out);
-        d_packet->made += made;
-        if (made == owed)
+        const size_t before = c.produced;
+        if (owed > 0 && this->filter_zeros(c, rate().input_of(owed - 1) + 1) == 0)
+            return false;
+        c.produced =
+            std::min<uint64_t>(c.produced, before + owed); // the last zero may have more
+        d_packet->made += c.produced - before;
+        if (c.produced - before == owed)
             d_packet.reset();
-        return made;
+        return true;
     }
 
     void complain(const std::string& message)
@@ -188,7 +204,7 @@ private:
     }
 
     const pmt::pmt_t d_length_key;
-    const vector_f d_zeros;
+    const pmt::pmt_t d_burst_end_key = pmt::intern("tx_eob");
     std::optional<packet> d_packet;
     std::optional<gr_complex> d_held; //!< the open output
     bool d_has_warned = false;

@@ -7,9 +7,11 @@
 #include <gnuradio/fde/engine.h>
 #include <gnuradio/fde/equalizer.h>
 #include <gnuradio/fde/fft_filter.h>
+#include <gnuradio/fde/fir_filter_blk.h>
 #include <gnuradio/fde/freq_xlating_fir_filter.h>
 #include <gnuradio/fde/iq_corrector.h>
 #include <gnuradio/fde/pair_filter.h>
+#include <gnuradio/fde/rational_resampler.h>
 #include <gnuradio/fde/tuner.h>
 
 namespace {
@@ -96,6 +98,10 @@ class qa_allocations : public CppUnit::TestFixture
             tuner::make(random.noise(500), 10, { 0.1 }, 1),
             fft_filter_ccc::make(2, random.noise(500)),
             freq_xlating_fir_filter_ccc::make(5, random.noise(50), 0.1, 1),
+            equalizer::make(coefficients(random.noise(3000), { 1 }), 3, 0, 100, "", 1, 2),
+            rational_resampler_ccf::make(3, 4),
+            fir_filter_fff::make(1, std::vector<float>(900, 1)),
+            fir_filter_fcc::make(2, random.noise(900)),
             cycle_fft::make(64),
             pair_filter::make({ 1 }, { 2 }, random.noise(64)),
             block_equalizer::make({ 1 }, { 2 }, random.noise(64), 5),

@@ -3,6 +3,7 @@
 
 #include "blocks/gatherer.h"
 #include "blocks/scheduler.h"
+#include "blocks/spill.h"
 #include <algorithm>
 #include <map>
 #include <utility>
@@ -63,6 +64,7 @@ public:
         const bool has_run = std::exchange(d_has_run, true);
         if (std::exchange(d_detail, this->detail()).lock() != this->detail() && has_run) {
             d_input.forget();
+            d_spill.hold(0);
             d_waiting.clear();
             start_afresh();
         }
@@ -72,7 +74,7 @@ public:
     // Asking for no input is the one way to be called once more after the input ends.
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = has_output() || d_input.await_work() ? 0 : 1;
+        required[0] = !d_spill.empty() || has_output() || d_input.await_work() ? 0 : 1;
     }
 
     int general_work(int noutput_items,
@@ -84,16 +86,15 @@ public:
         if (passes_tags())
             this->set_tag_propagation_policy(block::TPP_CUSTOM);
         const auto space = static_cast<size_t>(noutput_items);
-        const auto batch =
-            d_input.next({ input_items[0], static_cast<size_t>(ninput_items[0]) }, space,
-                         has_output());
-        if (!batch)
-            return 0;
-        work_call c{ batch->items, batch->count, output_items, space };
-        run(c);
-        d_input.consume(c.consumed);
-        release_tags(c.produced);
-        return static_cast<int>(c.produced);
+        const gatherer::batch arrived{ input_items[0],
+                                       static_cast<size_t>(ninput_items[0]) };
+        if (d_spill.empty() && space < d_spill.capacity())
+            d_spill.hold(offer(arrived, d_spill.ports(), d_spill.capacity()));
+        const size_t produced = d_spill.empty() && space >= d_spill.capacity()
+                                    ? offer(arrived, output_items, space)
+                                    : d_spill.drain(output_items[0], space);
+        release_tags(produced);
+        return static_cast<int>(produced);
     }
 
 protected:
@@ -114,6 +115,13 @@ protected:
         this->set_fixed_rate(false);
         this->set_tag_propagation_policy(block::TPP_CUSTOM);
         d_buffers.want(static_cast<size_t>(2 * rate * static_cast<double>(call)));
+    }
+
+    //! For a constructor: run() will always get space for so many items on its one
+    //! output.
+    void need_space(size_t items)
+    {
+        d_spill.reserve(this->output_signature()->sizeof_stream_item(0), items);
     }
 
     //! Does the block's work, and says in `c` how much that was.
@@ -162,6 +170,19 @@ protected:
     void warn(const std::string& message) { log_warning(*this->d_logger, message); }
 
 private:
+    //! Returns the number of outputs.
+    size_t
+    offer(const gatherer::batch& arrived, gr_vector_void_star& outputs, size_t space)
+    {
+        const auto batch = d_input.next(arrived, space, has_output());
+        if (!batch)
+            return 0;
+        work_call c{ batch->items, batch->count, outputs, space };
+        run(c);
+        d_input.consume(c.consumed);
+        return c.produced;
+    }
+
     //! What fills half of a usual output buffer, but still fits a core's cache.
     size_t longest_batch(double rate, size_t call) const
     {
@@ -188,6 +209,7 @@ private:
     }
 
     gatherer d_input;
+    spill d_spill;
     output_buffers d_buffers;
     std::weak_ptr<block_detail> d_detail;
     bool d_has_run = false;
@@ -195,7 +217,8 @@ private:
     std::multimap<uint64_t, std::pair<unsigned, tag_t>> d_waiting;
 };
 
-//! For a public class that is a sync_block, though it cannot be run as one.
+//! For a public class that is a sync_block. Run as one, it could not be given a stream's
+//! last items.
 template <class Block>
 class without_sync_work : public Block
 {

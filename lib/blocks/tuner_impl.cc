@@ -150,8 +150,7 @@ tuner::sptr tuner::make(const vector_f& taps,
 {
     return gnuradio::make_block_sptr<tuner_impl>(
         tuning_settings{ taps, frequencies, positive("sample_rate", sample_rate), front },
-        stream_options{
-            0, { 1, at_least("decimation", decimation, 1) }, 0, check_threads(nthreads) },
+        stream_options{ 0, check_rates(1, decimation), 0, check_threads(nthreads) },
         static_cast<int>(tuning_stream::count_channels(frequencies)));
 }
 

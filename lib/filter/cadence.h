@@ -6,6 +6,10 @@
 
 namespace gr::fde::detail {
 
+//! The largest interpolation. A resampler's usual 33 taps for each step of it are still
+//! within the limit on taps.
+constexpr size_t most_factor = 65536;
+
 /*!
  * \brief A change of rate, and where its next output falls.
  *
@@ -44,6 +48,12 @@ public:
         return d_interpolation == 1 ? step_of(output) : step_of(output) / d_interpolation;
     }
 
+    //! How many steps past that input it lies.
+    size_t phase_of(size_t output) const { return step_of(output) % d_interpolation; }
+
+    //! The most inputs that lie under so many taps.
+    size_t inputs_under(size_t taps) const { return ceil_div(taps, d_interpolation); }
+
     //! How many outputs the next `n` inputs have.
     size_t outputs(size_t n) const
     {
@@ -74,6 +84,20 @@ public:
     cadence skipping(size_t steps) const
     {
         return { d_interpolation, d_decimation, steps };
+    }
+
+    size_t common_factor() const
+    {
+        return d_interpolation == 1 ? 1 : std::gcd(d_interpolation, d_decimation);
+    }
+
+    //! The same outputs, in steps that are longer by the common factor.
+    cadence reduced() const
+    {
+        const size_t factor = common_factor();
+        return factor == 1 ? *this
+                           : cadence(d_interpolation / factor, d_decimation / factor,
+                                     d_skip / factor);
     }
 
 private:

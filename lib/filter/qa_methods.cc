@@ -18,7 +18,7 @@ class qa_methods : public CppUnit::TestFixture
     static plan random_plan(dice& random, size_t taps, size_t decimation)
     {
         using kind = plan::kind;
-        plan p{ static_cast<kind>(random.between(0, 3)),
+        plan p{ static_cast<kind>(random.between(0, 4)),
                 taps,
                 { 0, 1 },
                 {},
@@ -57,22 +57,22 @@ class qa_methods : public CppUnit::TestFixture
         return p;
     }
 
-    //! One of the four methods, on its own, on threads, or taking turns with another.
-    static method_ptr random_method(dice& random, const tap_span& taps, size_t step)
+    //! One of the methods, on its own, on threads, or taking turns with another.
+    static method_ptr random_method(dice& random, const tap_span& taps, cadence rate)
     {
-        const plan p = random_plan(random, taps.size, step),
-                   other = random_plan(random, taps.size, step);
+        const size_t branch = rate.inputs_under(taps.size);
+        const plan p = random_plan(random, branch, rate.decimation()),
+                   other = random_plan(random, branch, rate.decimation());
         const size_t wrapping = random.between(0, 3);
         if (wrapping == 0) {
             plan costly = p;
             costly.tail_cost = 1e3;
-            return make_threaded(taps, costly, { 1, step },
+            return make_threaded(taps, costly, rate,
                                  worker_pool::make(random.between(2, 4)));
         }
-        return wrapping > 1
-                   ? make_planned(taps, p, { 1, step })
-                   : make_switching(make_planned(taps, p, { 1, step }), p,
-                                    make_planned(taps, other, { 1, step }), other);
+        return wrapping > 1 ? make_planned(taps, p, rate)
+                            : make_switching(make_planned(taps, p, rate), p,
+                                             make_planned(taps, other, rate), other);
     }
 
     void any_call_is_right_under_any_plan()
@@ -82,6 +82,8 @@ class qa_methods : public CppUnit::TestFixture
             for (int trial = 0; trial < 200; ++trial) {
                 const size_t taps = 1 + random.any_scale(3000);
                 const size_t step = trial % 2 ? 1 : 1 + random.any_scale(47);
+                const size_t up = trial % 5 < 3 ? 1 : random.between(2, 5);
+                const cadence rate = cadence(up, step).reduced();
                 vector_f v = random.noise(taps);
                 for (gr_complex& tap : v)
                     tap.imag(trial % 9 < 4 ? 0 : tap.imag());
@@ -91,7 +93,7 @@ class qa_methods : public CppUnit::TestFixture
                 const method_ptr made = random_method(
                     random,
                     { c.direct().data(), linear ? nullptr : c.conjugate().data(), taps },
-                    step);
+                    rate);
                 method& under_test = *made;
 
                 // It joins a stream that is already running.
@@ -99,7 +101,7 @@ class qa_methods : public CppUnit::TestFixture
                 const vector_f x = random.noise(start + 9000);
                 under_test.prime(&x[start]);
                 vector_f y;
-                cadence next(1, step);
+                cadence next = rate;
                 for (size_t at = start; at < x.size();) {
                     const size_t n = std::min(random.any_scale(4000), x.size() - at);
                     vector_f out(next.outputs(n));
@@ -108,8 +110,12 @@ class qa_methods : public CppUnit::TestFixture
                     next.pass(n);
                     at += n;
                 }
-                expect_close(slice(filter(x), start, x.size(), step), y,
-                             text("trial ", trial, ", ", taps, " taps"));
+                vector_f stuffed(x.size() * rate.interpolation());
+                for (size_t i = 0; i < x.size(); ++i)
+                    stuffed[i * rate.interpolation()] = x[i];
+                expect_close(slice(filter(stuffed), start * rate.interpolation(),
+                                   stuffed.size(), rate.decimation()),
+                             y, text("trial ", trial, ", ", taps, " taps"));
             }
         });
     }

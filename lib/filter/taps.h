@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <gnuradio/gr_complex.h>
+#include <vector>
 
 namespace gr::fde::detail {
 
@@ -33,5 +34,31 @@ struct tap_span {
                  std::min(count, size - first), may_be_real };
     }
 };
+
+//! Taps that are derived from others.
+struct owned_taps {
+    std::vector<gr_complex> direct;
+    std::vector<gr_complex> conjugate; //!< empty for an ordinary FIR
+
+    tap_span span() const
+    {
+        return { direct.data(), conjugate.empty() ? nullptr : conjugate.data(),
+                 direct.size() };
+    }
+};
+
+//! The taps at `first`, `first + n` and so on, or a single zero if there are none.
+inline owned_taps every_nth(const tap_span& taps, size_t first, size_t n)
+{
+    owned_taps picked;
+    for (size_t k = first; k < taps.size; k += n) {
+        picked.direct.push_back(taps.direct[k]);
+        if (taps.conjugate)
+            picked.conjugate.push_back(taps.conjugate[k]);
+    }
+    if (picked.direct.empty())
+        picked.direct = { 0 };
+    return picked;
+}
 
 } // namespace gr::fde::detail

@@ -68,6 +68,20 @@ vector_d rails::operator()(const vector_d& x) const
     return slice(reference_convolution(widen(h), sum), 0, x.size());
 }
 
+vector_d rails::resample(const vector_f& x, size_t up, size_t down) const
+{
+    vector_d y;
+    for (size_t step = 0; step < x.size() * up; step += down) {
+        complex_d from_i = 0, from_q = 0;
+        for (size_t k = step % up, m = step / up + 1; k < v.size() && m-- > 0; k += up) {
+            from_i += complex_d(v[k]) * double{ x[m].real() };
+            from_q += complex_d(w[k]) * double{ x[m].imag() };
+        }
+        y.push_back(from_i + complex_d(0, 1) * from_q);
+    }
+    return y;
+}
+
 void expect_close(const vector_d& expected,
                   const vector_f& actual,
                   const std::string& what,

@@ -9,6 +9,10 @@
 #include <functional>
 #include <random>
 
+// CppUnit names a suite's registration by its line, and the suites are compiled as one.
+#undef CPPUNIT_MAKE_UNIQUE_NAME
+#define CPPUNIT_MAKE_UNIQUE_NAME(prefix) CPPUNIT_JOIN(prefix, __COUNTER__)
+
 namespace gr::fde::qa {
 
 using namespace detail;
@@ -43,6 +47,10 @@ struct rails {
     //! h * (v * Re x + j·w * Im x), as long as x.
     vector_d operator()(const vector_d& x) const;
     vector_d operator()(const vector_f& x) const { return (*this)(widen(x)); }
+
+    //! Every `down`-th output for x with `up − 1` zeros after each sample, as plain sums.
+    //! It leaves h out.
+    vector_d resample(const vector_f& x, size_t up, size_t down) const;
 };
 
 vector_d reference_dft(vector_d x);

@@ -11,7 +11,8 @@ pybind11_add_module(fde_python NO_EXTRAS
   bindings/filter.cc
   bindings/module.cc
   bindings/order.cc
-  bindings/tuning.cc
+  bindings/stand_ins.cc
+  bindings/tuner.cc
 )
 target_link_libraries(fde_python PRIVATE gnuradio-fde)
 target_compile_definitions(fde_python PRIVATE FDE_VERSION="${PROJECT_VERSION}")

@@ -15,10 +15,11 @@ class worker_pool;
  * It keeps no samples: it reads the input's past from just before the pointer it is
  * given. Nothing here allocates.
  */
-class method
+template <class In, class Out>
+class basic_method
 {
 public:
-    virtual ~method() = default;
+    virtual ~basic_method() = default;
 
     //! How many samples before `x` run() reads.
     virtual size_t reach() const = 0;
@@ -32,18 +33,40 @@ public:
     //! The most samples, up to `n`, that end with a whole hop. It may be none.
     virtual size_t whole_hops(size_t n) const { return n / hop() * hop(); }
 
+    //! How many of `available` samples to run next, if the outputs of `fitting` fit.
+    size_t best_take(size_t available, size_t fitting) const
+    {
+        // Stopping at a hop saves a transform only if some input must be left over
+        // anyway.
+        if (available <= fitting)
+            return available;
+        const size_t whole = whole_hops(fitting);
+        return whole > 0 ? whole : fitting;
+    }
+
     //! Starts afresh on a stream whose next sample will be at `x`.
-    virtual void prime(const gr_complex*) {}
+    virtual void prime(const In*) {}
 
     //! Filters `n` samples, and writes their outputs. The rates are those it was made
     //! for.
-    virtual void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) = 0;
+    virtual void run(const In* x, size_t n, cadence at, Out* out) = 0;
 };
 
+template <class In, class Out>
+using basic_method_ptr = std::unique_ptr<basic_method<In, Out>>;
+
+using method = basic_method<gr_complex, gr_complex>;
 using method_ptr = std::unique_ptr<method>;
 
+template <class Out>
+using real_method_ptr = basic_method_ptr<float, Out>;
+
+template <class Item>
+constexpr size_t floats_in = sizeof(Item) / sizeof(float);
+
 //! Copies every so many samples.
-inline void pick(const gr_complex* from, size_t count, size_t step, gr_complex* to)
+template <class Item>
+void pick(const Item* from, size_t count, size_t step, Item* to)
 {
     for (size_t i = 0; i < count; ++i)
         to[i] = from[i * step];
@@ -54,11 +77,19 @@ method_ptr make_direct(const tap_span& taps, size_t decimation);
 method_ptr make_window(const tap_span& taps, const plan& p, size_t decimation);
 method_ptr make_partitioned(const tap_span& taps, const plan& p);
 method_ptr make_polyphase(const tap_span& taps, const plan& p, size_t decimation);
+template <class In, class Out>
+basic_method_ptr<In, Out> make_banded(const tap_span& taps, cadence rate);
 
-//! Makes a method put out exactly 0 wherever all the input under its taps is 0.
-method_ptr make_muting(method_ptr filter, size_t taps);
+//! Interpolates with one of the first four for each branch.
+method_ptr make_branched(const tap_span& taps, const plan& p, cadence rate);
 
-//! Whichever of the four a plan names, with exact zeros.
+//! Makes a method put out exactly 0 wherever all the input under its taps is 0. It cannot
+//! interpolate.
+template <class Item>
+basic_method_ptr<Item, Item> make_muting(basic_method_ptr<Item, Item> filter,
+                                         size_t taps);
+
+//! Whichever a plan names, with exact zeros. The rates have no common factor.
 method_ptr make_planned(const tap_span& taps, const plan& p, cadence rate);
 
 //! Shares long calls among copies of that.

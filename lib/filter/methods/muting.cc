@@ -4,10 +4,11 @@
 namespace gr::fde::detail {
 namespace {
 
-class muting_method final : public method
+template <class Item>
+class muting_method final : public basic_method<Item, Item>
 {
 public:
-    muting_method(method_ptr filter, size_t taps)
+    muting_method(basic_method_ptr<Item, Item> filter, size_t taps)
         : d_filter(std::move(filter)), d_taps(taps), d_silence(taps)
     {
     }
@@ -20,31 +21,35 @@ public:
     size_t hop() const override { return d_filter->hop(); }
     size_t whole_hops(size_t n) const override { return d_filter->whole_hops(n); }
 
-    void prime(const gr_complex* x) override
+    void prime(const Item* x) override
     {
         d_filter->prime(x);
         d_silence.prime(x);
     }
 
-    void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
+    void run(const Item* x, size_t n, cadence at, Item* out) override
     {
         d_filter->run(x, n, at, out);
         d_silence.find(x, n, at, [out](size_t first, size_t count) {
-            std::fill_n(out + first, count, gr_complex{});
+            std::fill_n(out + first, count, Item{});
         });
     }
 
 private:
-    method_ptr d_filter;
+    basic_method_ptr<Item, Item> d_filter;
     size_t d_taps;
     silence d_silence;
 };
 
 } // namespace
 
-method_ptr make_muting(method_ptr filter, size_t taps)
+template <class Item>
+basic_method_ptr<Item, Item> make_muting(basic_method_ptr<Item, Item> filter, size_t taps)
 {
-    return std::make_unique<muting_method>(std::move(filter), taps);
+    return std::make_unique<muting_method<Item>>(std::move(filter), taps);
 }
+
+template method_ptr make_muting(method_ptr, size_t);
+template real_method_ptr<float> make_muting(real_method_ptr<float>, size_t);
 
 } // namespace gr::fde::detail

@@ -23,11 +23,15 @@ public:
 
     //! Starts afresh on a stream whose next sample will be at `x`. It reads a filter's
     //! length before that.
-    void prime(const gr_complex* x) { d_zeros = -after_last_sound(x, 1 - d_taps, 0); }
+    template <class Item>
+    void prime(const Item* x)
+    {
+        d_zeros = -after_last_sound(x, 1 - d_taps, 0);
+    }
 
     //! Takes `n` samples, and calls mute(first, count) for each run of such outputs.
-    template <class Mute>
-    void find(const gr_complex* x, size_t n, cadence at, Mute mute)
+    template <class Item, class Mute>
+    void find(const Item* x, size_t n, cadence at, Mute mute)
     {
         const auto end = static_cast<ptrdiff_t>(n);
         ptrdiff_t start = -d_zeros; // the samples from here up to `seen` are zero
@@ -49,27 +53,28 @@ public:
     }
 
 private:
-    static ptrdiff_t after_last_sound(const gr_complex* x, ptrdiff_t first, ptrdiff_t end)
+    template <class Item>
+    static ptrdiff_t after_last_sound(const Item* x, ptrdiff_t first, ptrdiff_t end)
     {
         while (end > first && x[end - 1] == 0.0f)
             --end;
         return end;
     }
 
-    static ptrdiff_t next_sound(const gr_complex* x, ptrdiff_t at, ptrdiff_t end)
+    template <class Item>
+    static ptrdiff_t next_sound(const Item* x, ptrdiff_t at, ptrdiff_t end)
     {
         // Comparing bytes is the quick way, but it takes −0 for a sound.
-        static constexpr std::array<char, 256 * sizeof(gr_complex)> zeros{};
+        static constexpr std::array<char, 256 * sizeof(Item)> zeros{};
         while (at < end) {
-            const size_t n =
-                std::min<size_t>(end - at, zeros.size() / sizeof(gr_complex));
-            const gr_complex *first = x + at, *last = first + n;
+            const size_t n = std::min<size_t>(end - at, zeros.size() / sizeof(Item));
+            const Item *first = x + at, *last = first + n;
             at += static_cast<ptrdiff_t>(n);
             if (std::memcmp(zeros.data(), static_cast<const void*>(first),
-                            n * sizeof(gr_complex)) == 0)
+                            n * sizeof(Item)) == 0)
                 continue;
             if (const auto* sound =
-                    std::find_if(first, last, [](gr_complex z) { return z != 0.0f; });
+                    std::find_if(first, last, [](Item z) { return z != 0.0f; });
                 sound != last)
                 return sound - x;
         }

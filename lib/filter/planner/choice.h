@@ -13,6 +13,12 @@ struct stream_options {
     size_t crossfade = 0; //!< in input samples
     size_t threads = 1;
     size_t call = 0; //!< the likeliest length, if block_size is 0; 0 for large calls
+
+    //! With up to so many taps for each output, no transform may round the sums.
+    size_t time_domain_taps = 0;
+
+    //! Whether the first output will be at the filter's delay.
+    bool skips_delay = false;
 };
 
 inline size_t check_threads(int nthreads)
@@ -21,15 +27,29 @@ inline size_t check_threads(int nthreads)
         within("nthreads", nthreads, 1, worker_pool::most_threads));
 }
 
-inline workload workload_of(const tap_span& taps, const stream_options& options)
+//! The rates that a user asks for, or a refusal that names the limit.
+inline cadence check_rates(long long interpolation, long long decimation)
 {
-    return { taps.size, taps.kind(), std::max(options.block_size, options.call),
-             options.rate };
+    const auto up =
+        static_cast<size_t>(within("interpolation", interpolation, 1, most_factor));
+    if (up > 1)
+        within("with an interpolation, decimation", decimation, 1, most_factor);
+    return { up, at_least("decimation", decimation, 1) };
 }
 
-//! The best method for these taps. \param workers null for one thread
+//! Null for one thread.
+using shared_workers = std::shared_ptr<worker_pool>;
+
+//! The best method for these taps. It runs at `options.rate.reduced()`, and its outputs
+//! must fall as that rate's do, or a multiple of the common factor later.
 method_ptr choose_method(const tap_span& taps,
                          const stream_options& options,
-                         const std::shared_ptr<worker_pool>& workers);
+                         const shared_workers& workers);
+
+//! The same for a real stream.
+template <class Out>
+real_method_ptr<Out> choose_real_method(const tap_span& taps,
+                                        const stream_options& options,
+                                        const shared_workers& workers);
 
 } // namespace gr::fde::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fft/transform.h"
+#include "filter/kernels/banded_fir.h"
 #include "filter/kernels/direct_fir.h"
 #include "filter/planner/plan.h"
 
@@ -84,6 +85,34 @@ public:
         return (outputs >= d_widest / 2 ? 4 : 20) +
                (is_real ? 3 : 4) * real(round_up(taps, max_lanes / 2)) / width;
     }
+
+    //! One input through the banded method, in calls of `call`.
+    double banded(banded_fir::items floats, size_t call) const
+    {
+        const banded_fir::shape s(d_work.taps, d_work.kind, d_work.rate, floats,
+                                  d_target);
+        const size_t group = banded_fir::rounds_at_once * s.inputs;
+        const double fetching = 4 * real(s.lanes) * a_byte(4 * real(s.table_floats()));
+        // Rounds side by side load a row of taps once, and other blocks each for itself.
+        const double shared = real(call / group * group) / real(call);
+        const double a_row =
+            shared * std::max(0.7, fetching / banded_fir::rounds_at_once) +
+            (1 - shared) * std::max(1.3, fetching);
+        const double edges = 60 + 4 * real(s.rows);
+        return (4 + a_row * real(s.rows)) * real(s.blocks) / real(s.inputs) +
+               edges / real(call);
+    }
+
+    //! For one input: calling every branch for each `piece`, and interleaving the
+    //! outputs.
+    double taking_turns(size_t piece) const
+    {
+        return 100 * real(d_work.rate.interpolation()) / real(piece) +
+               1.5 * d_work.rate.ratio();
+    }
+
+    //! A real sample to a complex one, or back.
+    static constexpr double converting = 0.5;
 
 private:
     static double speed_up(size_t lanes) { return std::min(real(lanes), 13.5); }

@@ -11,9 +11,10 @@ namespace gr::fde::detail {
 struct workload {
     size_t taps;
     tap_kind kind;
-    size_t call; //!< input samples a call; 0 for large calls
-    cadence rate = {};
+    size_t call;         //!< input samples a call; 0 for large calls
+    cadence rate = {};   //!< with no common factor
     size_t channels = 1; //!< filters of this size on the same input
+    bool in_time_domain = false;
 };
 
 /*!
@@ -27,9 +28,12 @@ struct workload {
  * taps start one of its own blocks into the filter, so it needs only input that has
  * already arrived, and runs once a block. A *spread* tail starts two blocks in, and so
  * has a whole block's time for that work.
+ *
+ * Only the banded method interpolates by itself. Any other plan is then for each of the
+ * filter's branches, and its costs are for all of them.
  */
 struct plan {
-    enum class kind { direct, window, partitioned, polyphase };
+    enum class kind { direct, window, partitioned, polyphase, banded };
 
     struct part {
         size_t fft_size; //!< 0 for a head that only runs in the time domain
@@ -62,9 +66,23 @@ struct plan {
 
     //! About how many cycles a call of `n` samples takes.
     double cost(size_t n) const;
+
+    //! The inputs that branches take in turns: enough to be worth a call of each, with
+    //! outputs that stay in the cache.
+    static size_t branch_piece(cadence rate)
+    {
+        return std::max(rate.input_of(4096), 64 * rate.decimation());
+    }
 };
 
 //! The cheapest plan on the current target, by a model of the costs. Nothing is timed.
 plan make_plan(const workload& work);
+
+//! How a real stream gets to a kernel: as it is, two samples at a time, or with a Q of
+//! zero.
+enum class real_route { banded, paired, widened };
+
+//! The cheapest of them. \param out_floats 1 for real outputs, and 2 for complex ones
+real_route plan_real(const workload& work, size_t out_floats);
 
 } // namespace gr::fde::detail

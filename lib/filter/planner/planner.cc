@@ -12,18 +12,30 @@ constexpr size_t largest_fft = 1 << 21;
 constexpr size_t largest_spread_fft = 1 << 18; // whose steps are still short
 constexpr size_t most_partitions = 64;
 
-//! Tries every plan, and keeps the one that costs least for each input sample.
+//! Each branch has tables and buffers of its own. More would take too much memory.
+constexpr size_t most_branches = 1024;
+
+size_t call_of(const workload& work)
+{
+    return work.call == 0 ? large_call : std::min(work.call, 64 * largest_fft);
+}
+
+//! Tries every plan that does not interpolate, and keeps the one that costs least for
+//! each input sample.
 class planner
 {
 public:
     explicit planner(const workload& work)
         : d_work(work),
-          d_call(work.call == 0 ? large_call : std::min(work.call, 64 * largest_fft)),
+          d_call(call_of(work)),
           d_longest_window(16 * std::max<size_t>(work.taps, 256)),
           d_cost(work)
     {
+        offer({ kind::direct, d_work.taps, { 0, 1 } }, 0, 0);
+        if (work.in_time_domain)
+            return;
         plan_tails();
-        try_direct();
+        try_direct_head();
         try_one_window();
         try_partitions();
         try_polyphase();
@@ -92,9 +104,8 @@ private:
         }
     }
 
-    void try_direct()
+    void try_direct_head()
     {
-        offer({ kind::direct, d_work.taps, { 0, 1 } }, 0, 0);
         for (const tail_plan& tail : d_tails)
             offer({ kind::partitioned,
                     tail.first_tap(),
@@ -168,6 +179,28 @@ private:
     double d_least = std::numeric_limits<double>::infinity();
 };
 
+plan plan_banded(const workload& work, banded_fir::items floats)
+{
+    plan p{ plan::kind::banded, work.taps, { 0, 1 } };
+    p.direct_cost = cost_model(work).banded(floats, call_of(work));
+    return p;
+}
+
+plan plan_branches(const workload& work)
+{
+    workload branch = work;
+    branch.taps = work.rate.inputs_under(work.taps);
+    branch.rate = { 1, work.rate.decimation() };
+    plan p = planner(branch).best();
+    const double branches = real(work.rate.interpolation());
+    const size_t piece =
+        std::min(call_of(work), round_up(plan::branch_piece(work.rate), p.hop));
+    p.hop_cost *= branches;
+    p.direct_cost *= branches;
+    p.tail_cost = branches * p.tail_cost + cost_model(work).taking_turns(piece);
+    return p;
+}
+
 } // namespace
 
 double plan::cost(size_t n) const
@@ -181,6 +214,31 @@ double plan::cost(size_t n) const
            std::min(hop_cost, direct_cost * rest + on_the_grid) + tail_cost * real(n);
 }
 
-plan make_plan(const workload& work) { return planner(work).best(); }
+plan make_plan(const workload& work)
+{
+    if (work.rate.interpolation() == 1)
+        return planner(work).best();
+    plan banded = plan_banded(work, { 2, 2 });
+    if (work.rate.interpolation() > most_branches)
+        return banded;
+    plan branches = plan_branches(work);
+    return banded.cost(call_of(work)) < branches.cost(call_of(work)) ? banded : branches;
+}
+
+real_route plan_real(const workload& work, size_t out_floats)
+{
+    const size_t n = call_of(work);
+    const double converting = cost_model::converting * real(n);
+    const double banded = plan_banded(work, { 1, out_floats }).cost(n),
+                 widened = make_plan(work).cost(n) + converting * (1 + work.rate.ratio());
+    if (out_floats == 1 && work.rate.interpolation() == 1 && !work.in_time_domain) {
+        const double paired =
+            make_plan({ work.taps / 2 + 1, tap_kind::widely_linear, ceil_div(n, 2) })
+                .cost(ceil_div(n, 2));
+        if (paired < std::min(banded, widened))
+            return real_route::paired;
+    }
+    return banded < widened ? real_route::banded : real_route::widened;
+}
 
 } // namespace gr::fde::detail

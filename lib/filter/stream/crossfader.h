@@ -9,7 +9,7 @@ namespace gr::fde::detail {
 /*!
  * \brief The running filter, and the earlier ones that are fading out under it.
  *
- * Input sample k of a fade of F samples gives the new filter the weight (k + 1)/(F + 1).
+ * Step k of a fade of F steps gives the new filter the weight (k + 1)/(F + 1).
  * A change during a fade starts from the mix of that moment.
  */
 class crossfader
@@ -18,7 +18,8 @@ public:
     //! The most filters that fade out at once. Past it the faintest yields its weight.
     static constexpr size_t most_fading = 8;
 
-    explicit crossfader(size_t fade);
+    //! \param fade in input samples
+    crossfader(size_t fade, cadence rate);
 
     method& current() { return *d_current; }
 
@@ -45,12 +46,13 @@ private:
 
     double new_weight(size_t k) const
     {
-        return static_cast<double>(k + 1) / static_cast<double>(d_fade + 1);
+        return static_cast<double>(k + 1) / static_cast<double>(d_fade * d_steps + 1);
     }
 
     method_ptr d_current;
     std::vector<voice> d_fading;
     size_t d_fade;
+    size_t d_steps; //!< from one input to the next
     size_t d_faded = 0;
     aligned<gr_complex> d_old, d_voice;
 };

@@ -15,12 +15,15 @@ struct engine::state {
     detail::stream stream;
 };
 
-engine::engine(const coefficients& c, size_t block_size, int decimation, int nthreads)
+engine::engine(const coefficients& c,
+               size_t block_size,
+               int decimation,
+               int nthreads,
+               int interpolation)
     : d_state(std::make_unique<state>(
           c,
           detail::stream_options{ block_size,
-                                  { 1, detail::at_least("decimation", decimation, 1) },
-                                  0,
+                                  detail::check_rates(interpolation, decimation), 0,
                                   detail::check_threads(nthreads) }))
 {
 }
@@ -46,6 +49,11 @@ size_t engine::process(const gr_complex* in, gr_complex* out, size_t n)
 int engine::decimation() const
 {
     return static_cast<int>(d_state->stream.next().decimation());
+}
+
+int engine::interpolation() const
+{
+    return static_cast<int>(d_state->stream.next().interpolation());
 }
 
 void engine::set_coefficients(const coefficients& c) { d_state->stream.set(c); }

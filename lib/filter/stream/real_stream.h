@@ -1,43 +1,56 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "filter/stream/stream.h"
+#include "filter/history.h"
+#include "filter/planner/choice.h"
+#include "filter/stream/mailbox.h"
+#include <gnuradio/fde/coefficients.h>
+#include <optional>
 
 namespace gr::fde::detail {
 
 /*!
- * \brief A real FIR on a real stream, on top of a `stream`.
+ * \brief An ordinary FIR on a real stream. Its members are those of a `stream`, but it
+ * has no crossfade, and does not filter in place.
  *
- * Two real samples are read as one complex one. The FIR then becomes a widely linear
- * filter of half the length, at half the rate. Under heavy decimation it is cheaper to
- * give each sample a Q of zero, and let the stream skip the outputs that are not wanted.
+ * \tparam Out float, for which the taps must be real, or gr_complex
  */
+template <class Out>
 class real_stream
 {
 public:
-    real_stream(const vector_f& taps, const stream_options& options);
+    real_stream(const coefficients& c, const stream_options& options);
 
-    // As for a stream.
-    void set(const vector_f& taps) { d_stream.set(filter_for(taps)); }
-    void set_threads(size_t threads) { d_stream.set_threads(threads); }
-    size_t threads() const { return d_stream.threads(); }
+    void set(const coefficients& c);
+    void set_threads(size_t threads);
+    size_t threads() const;
+
     const cadence& next() const { return d_next; }
+    size_t process(const float* in, size_t n, Out* out);
     size_t best_take(size_t available, size_t space);
-    size_t process(const float* in, size_t n, float* out);
     int delay() const { return 0; }
     void reset();
+    void skip(size_t steps) { d_next = d_next.skipping(steps); }
 
 private:
-    coefficients filter_for(const vector_f& taps) const;
-    stream_options options_for(stream_options options) const;
-    size_t in_pairs(const float* in, size_t n, float* out);
-    size_t widened(const float* in, size_t n, float* out);
+    struct setup {
+        real_method_ptr<Out> filter;
+        history<float> samples;
+        size_t kept = 0; //!< how much of that a later filter can count on
+    };
+
+    void post(const coefficients& c);
+    void take_change();
+
+    mutable std::mutex d_setting; //!< held while a change is prepared
+    stream_options d_options;
+    shared_workers d_workers;
+    coefficients d_latest;
+    size_t d_last_kept = 0;
+    mailbox<std::optional<setup>> d_mailbox;
 
     cadence d_next;
-    bool d_pairs;
-    stream d_stream;
-    std::optional<float> d_unpaired; //!< a sample whose output has left
-    aligned<gr_complex> d_in, d_out;
+    setup d_running;
 };
 
 } // namespace gr::fde::detail

@@ -13,7 +13,7 @@ stream::stream(const coefficients& c, const stream_options& options)
       d_latest(c),
       d_next(options.rate),
       d_running(c),
-      d_filters(options.crossfade)
+      d_filters(options.crossfade, options.rate.reduced())
 {
     post(c);
     take_change();
@@ -25,12 +25,14 @@ stream::change stream::prepare(const coefficients& c)
     const flush_denormals guard;
     const tap_span taps{ c.direct().data(), is_linear(c) ? nullptr : c.conjugate().data(),
                          c.direct().size() };
-    method_ptr filter = choose_method(taps, d_options, d_workers);
-    const size_t kept = d_last_kept = history_for(taps.size, d_last_kept);
-
-    const size_t room = std::clamp<size_t>(filter->reach(), 2048, 65536);
-    history samples(std::max(kept, filter->priming_reach()),
-                    round_up(room, filter->hop()));
+    stream_options options = d_options;
+    if (options.skips_delay)
+        options.rate = options.rate.skipping(static_cast<size_t>(c.delay()));
+    method_ptr filter = choose_method(taps, options, d_workers);
+    const size_t kept = d_last_kept =
+        history_for(options.rate.inputs_under(taps.size), d_last_kept);
+    history<gr_complex> samples(std::max(kept, filter->priming_reach()),
+                                room_for(*filter));
     return { c, std::move(filter), std::move(samples), kept, d_workers };
 }
 
@@ -108,10 +110,7 @@ void stream::move_history()
 size_t stream::best_take(size_t available, size_t space)
 {
     take_change();
-    const size_t fits = std::min(available, d_next.input_of(space));
-    // Stopping at a hop saves a transform only if some input must be left over anyway.
-    const size_t whole = fits < available ? d_filters.current().whole_hops(fits) : 0;
-    return whole > 0 ? whole : fits;
+    return d_filters.current().best_take(available, d_next.input_of(space));
 }
 
 size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
@@ -122,12 +121,16 @@ size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
     const auto feed = [&](const gr_complex* from, size_t length, bool overwritten) {
         d_history.feed(from, length, d_filters.reach(), d_filters.current(), overwritten,
                        [&](const gr_complex* x, size_t count) {
-                           d_filters.run(x, count, d_next, out + written);
+                           d_filters.run(x, count, d_next.reduced(), out + written);
                            written += d_next.pass(count);
                        });
     };
+    const bool in_place = in == out;
+    if (in_place &&
+        d_next.outputs(n) > n) // from the far end, no output overtakes its input
+        in = std::copy_backward(in, in + n, out + d_next.outputs(n));
     std::optional<shared_copy> copy;
-    if (in == out && d_running_workers && n >= shared_copy::capacity / 4)
+    if (in_place && d_running_workers && n >= shared_copy::capacity / 4)
         copy.emplace();
     if (copy && *copy) {
         for (size_t done = 0; done < n; done += shared_copy::capacity) {
@@ -135,7 +138,7 @@ size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
             feed(copy->of(in + done, piece, *d_running_workers), piece, false);
         }
     } else {
-        feed(in, n, in == out);
+        feed(in, n, in_place);
     }
     d_started |= n > 0;
     move_history();
@@ -152,19 +155,6 @@ bool stream::passes_unchanged(const gr_complex* in, size_t n)
     return true;
 }
 
-gr_complex stream::preview(gr_complex x)
-{
-    take_change();
-    const gr_complex *direct = d_running.direct().data(),
-                     *conjugate = d_running.conjugate().data();
-    complex_d sum = times(direct[0], x) + times(conjugate[0], std::conj(x));
-    for (size_t k = 1; k < d_running.direct().size(); ++k) {
-        const gr_complex earlier = *(d_history.end() - k);
-        sum += times(direct[k], earlier) + times(conjugate[k], std::conj(earlier));
-    }
-    return gr_complex(sum);
-}
-
 void stream::reset()
 {
     take_change();
@@ -172,7 +162,7 @@ void stream::reset()
     move_history();
     d_history.clear();
     d_filters.current().prime(d_history.end());
-    d_next = d_next.skipping(0);
+    skip(0);
     d_started = false;
 }
 

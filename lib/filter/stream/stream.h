@@ -2,9 +2,9 @@
 #pragma once
 
 #include "filter/coefficient_data.h"
+#include "filter/history.h"
 #include "filter/planner/choice.h"
 #include "filter/stream/crossfader.h"
-#include "filter/stream/history.h"
 #include "filter/stream/mailbox.h"
 #include "support/latest.h"
 #include <optional>
@@ -38,10 +38,6 @@ public:
     //! If the filter leaves samples as they are, takes them without the copy.
     bool passes_unchanged(const gr_complex* in, size_t n);
 
-    //! The output that the next sample would have, if it were `x`. It takes a dot
-    //! product.
-    gr_complex preview(gr_complex x);
-
     //! How many of `available` samples to process next, with room for `space` outputs.
     size_t best_take(size_t available, size_t space);
 
@@ -50,14 +46,15 @@ public:
 
     void reset();
 
-    //! After reset(): leaves out the outputs that come before the filter's delay.
-    void skip_delay() { d_next = d_next.skipping(static_cast<size_t>(delay())); }
+    //! After reset(): leaves out the outputs of so many steps. They are the delay if the
+    //! options say so, and otherwise a multiple of the interpolation.
+    void skip(size_t steps) { d_next = d_next.skipping(steps); }
 
 private:
     struct change {
         coefficients taps;
         method_ptr filter;
-        history samples;
+        history<gr_complex> samples;
         size_t kept; //!< how much of that a later filter can count on
         std::shared_ptr<worker_pool> workers;
     };
@@ -78,8 +75,9 @@ private:
     cadence d_next;
     coefficients d_running;
     crossfader d_filters;
-    history d_history;
-    std::optional<history> d_next_history; //!< waits while a fading filter needs more
+    history<gr_complex> d_history;
+    std::optional<history<gr_complex>>
+        d_next_history; //!< waits while a fading filter needs more
     std::shared_ptr<worker_pool> d_running_workers;
     size_t d_kept = 0;
     bool d_started = false;

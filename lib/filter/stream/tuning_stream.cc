@@ -63,8 +63,7 @@ void tuning_stream::post(std::shared_ptr<const channel_set::recipe> recipe)
 {
     channel_set set(recipe, d_tunings);
     const size_t kept = d_last_kept = history_for(recipe->taps.size(), d_last_kept);
-    history samples(std::max(kept, set.reach()),
-                    round_up(std::clamp<size_t>(set.reach(), 8192, 65536), set.hop()));
+    history<gr_complex> samples(std::max(kept, set.reach()), room_for(set, 8192));
     change next = no_change();
     next.whole =
         std::make_unique<setup>(setup{ std::move(set), std::move(samples), kept });

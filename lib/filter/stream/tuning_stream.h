@@ -54,7 +54,7 @@ public:
 private:
     struct setup {
         channel_set set;
-        history samples;
+        history<gr_complex> samples;
         size_t kept; //!< how much of that a later filter can count on
     };
 

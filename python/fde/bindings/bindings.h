@@ -85,6 +85,7 @@ void bind_order(py::module_& module);
 void bind_design(py::module_& module);
 void bind_files(py::module_& module);
 void bind_blocks(py::module_& module);
-void bind_tuning(py::module_& module);
+void bind_tuner(py::module_& module);
+void bind_stand_ins(py::module_& module);
 
 } // namespace gr::fde::python

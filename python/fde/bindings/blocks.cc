@@ -26,36 +26,38 @@ void bind_equalizer(py::module_& module)
         module, "equalizer",
         R"(Filters the I rail with v, the Q rail with w and their sum with h.
 
-Nothing is lost: n samples in give ceil(n / decimation) out. The filter can be
-changed by a setter, by a dict on the message port 'coefficients', or by a dict in a
-stream tag 'fde_coefficients'. The dict has any of v, w and h, or direct and conjugate,
+Nothing is lost: n samples in give ceil(n * interpolation / decimation) out. The filter
+can be changed by a setter, by a dict on the message port 'coefficients', or by a dict in
+a stream tag 'fde_coefficients'. The dict has any of v, w and h, or direct and conjugate,
 and optionally delay.
 
 decimation: keep one output in so many.
-delay: the filter's nominal delay in input samples; it moves tags, not samples.
+delay: the filter's nominal delay, counted like its taps; it moves tags, not samples.
 block_size: how many samples you expect to pass at a time; 0 for the scheduler's usual.
 crossfade: input samples over which a change blends the old and new outputs.
 length_tag: for packets, which are then filtered alone and keep their length and tags.
-nthreads: how many threads share a long call.)")
+nthreads: how many threads share a long call.
+interpolation: raise the rate by this factor before the filter.)")
         .def(py::init([](const coefficients& c, int decimation, int block_size,
-                         int crossfade, const std::string& length_tag, int nthreads) {
+                         int crossfade, const std::string& length_tag, int nthreads,
+                         int interpolation) {
                  const py::gil_scoped_release release;
                  return equalizer::make(c, decimation, block_size, crossfade, length_tag,
-                                        nthreads);
+                                        nthreads, interpolation);
              }),
              "c"_a, "decimation"_a = 1, "block_size"_a = 0, "crossfade"_a = 0,
-             "length_tag"_a = "", "nthreads"_a = 1)
+             "length_tag"_a = "", "nthreads"_a = 1, "interpolation"_a = 1)
         .def(py::init([](const samples& v, const samples& w, const samples& h,
                          int decimation, int delay, int block_size, int crossfade,
-                         const std::string& length_tag, int nthreads) {
+                         const std::string& length_tag, int nthreads, int interpolation) {
                  return unlocked([](auto&&... all) { return equalizer::make(all...); },
                                  to_vector("v", v), to_vector("w", w), to_vector("h", h),
                                  decimation, delay, block_size, crossfade, length_tag,
-                                 nthreads);
+                                 nthreads, interpolation);
              }),
              unit_taps("v"), unit_taps("w"), unit_taps("h"), "decimation"_a = 1,
              "delay"_a = 0, "block_size"_a = 0, "crossfade"_a = 0, "length_tag"_a = "",
-             "nthreads"_a = 1)
+             "nthreads"_a = 1, "interpolation"_a = 1)
         .def("set_v", array_setter("v", &equalizer::set_v), "taps"_a,
              "Replaces the taps for the I rail.")
         .def("set_w", array_setter("w", &equalizer::set_w), "taps"_a,
@@ -65,7 +67,7 @@ nthreads: how many threads share a long call.)")
         .def("set_coefficients", &equalizer::set_coefficients, "c"_a, without_gil(),
              "Replaces the whole filter and its delay.")
         .def("coefficients", &equalizer::coefficients, "The filter that was set last.")
-        .def("delay", &equalizer::delay, "Its nominal delay in input samples.")
+        .def("delay", &equalizer::delay, "Its nominal delay, counted like its taps.")
         .def("reset", &equalizer::reset,
              "Forgets the input so far, and keeps the filter.");
 }

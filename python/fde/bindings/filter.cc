@@ -122,21 +122,25 @@ void bind_engine(py::module_& module)
                        "Filters a stream of samples, with no scheduler.")
         .def(
             py::init([](const coefficients& c, long long block_size, int decimation,
-                        int nthreads) {
+                        int nthreads, int interpolation) {
                 if (block_size < 0)
                     throw py::value_error("block_size must be at least 0, not " +
                                           std::to_string(block_size));
                 const py::gil_scoped_release release;
-                return engine(c, static_cast<size_t>(block_size), decimation, nthreads);
+                return engine(c, static_cast<size_t>(block_size), decimation, nthreads,
+                              interpolation);
             }),
             "c"_a, "block_size"_a = 0, "decimation"_a = 1, "nthreads"_a = 1,
+            "interpolation"_a = 1,
             "`block_size` is how many samples you expect to pass at a time, if you know. "
-            "One output in `decimation` is kept. `nthreads` threads share a long call.")
+            "One output in `decimation` is kept. `nthreads` threads share a long call. "
+            "`interpolation` raises the rate before the filter.")
         .def(
             "process",
             [](engine& self, const samples& x) {
                 require_flat("x", x);
-                samples y((x.size() + self.decimation() - 1) / self.decimation());
+                samples y((x.size() * self.interpolation() + self.decimation() - 1) /
+                          self.decimation());
                 y.resize({ unlocked(&engine::process, self, x.data(), y.mutable_data(),
                                     static_cast<size_t>(x.size())) },
                          false);
@@ -144,6 +148,8 @@ void bind_engine(py::module_& module)
             },
             "x"_a, "Filters the next samples, and returns their outputs, as complex64.")
         .def("decimation", &engine::decimation, "One output in so many is kept.")
+        .def("interpolation", &engine::interpolation,
+             "The rate is raised by this factor before the filter.")
         .def("set_coefficients", &engine::set_coefficients, "c"_a, without_gil(),
              "Changes the filter from the next sample on, and keeps the recent input.")
         .def("reset", &engine::reset, without_gil(),

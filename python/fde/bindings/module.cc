@@ -12,5 +12,6 @@ PYBIND11_MODULE(fde_python, module)
     bind_design(module);
     bind_files(module);
     bind_blocks(module);
-    bind_tuning(module);
+    bind_tuner(module);
+    bind_stand_ins(module);
 }

@@ -3,23 +3,11 @@
 
 import numpy as np
 import pmt
-from gnuradio import blocks, fde, filter, gr
-from support import Case, LiveChain, convolve, limit_calls, noise, tag, wait_until
+from gnuradio import fde, filter
+from support import Case, LiveChain, convolve, noise, run_typed, tag, values, wait_until
 
 FFT_FILTERS = [f"fft_filter_{kind}" for kind in ("ccc", "ccf", "fff")]
 XLATING = [f"freq_xlating_fir_filter_{kind}" for kind in ("ccc", "ccf", "fcc", "fcf")]
-
-
-def values(letter, n, seed):
-    return (noise(n, seed) if letter == "c" else noise(n, seed).real).tolist()
-
-
-def run(name, block, x, tags=(), most_items=10**8):
-    graph, sink = gr.top_block(), getattr(blocks, "vector_sink_" + name[-2])()
-    graph.connect(getattr(blocks, "vector_source_" + name[-3])(x, tags=list(tags)), block, sink)
-    limit_calls([block], most_items)
-    graph.run()
-    return np.array(sink.data()), [(t.offset, str(t.key), str(t.value)) for t in sink.tags()]
 
 
 class StandIns(Case):
@@ -28,8 +16,8 @@ class StandIns(Case):
         tags = [tag(at, "mark", at) for at in (0, 1, 777, 2001)]
         ours, stock = (getattr(module, name)(*arguments) for module in (fde, filter))
         prepare(ours), prepare(stock)
-        y, y_tags = run(name, ours, x, tags, most_items)
-        expected, expected_tags = run(name, stock, x, tags)
+        y, y_tags = run_typed(name, ours, x, tags, most_items)
+        expected, expected_tags = run_typed(name, stock, x, tags)
         self.assertEqual(len(y), -(-len(x) // arguments[0]))
         self.assertGreater(len(expected), len(y) // 3)
         self.assert_close(y[:len(expected)], expected, 2e-6 if name in FFT_FILTERS else 2e-3)
@@ -93,7 +81,7 @@ class StandIns(Case):
             for module in fde, filter:
                 block = module.freq_xlating_fir_filter_ccf(1, [1], 1, 100)
                 block.to_basic_block()._post(pmt.intern("freq"), message)
-                run("ccf", block, [1] * 10)
+                run_typed("ccf", block, [1] * 10)
                 tuned.append(block.center_freq())
             self.assertEqual(*tuned, message)
 
@@ -103,8 +91,9 @@ class StandIns(Case):
             arguments = int(rng.choice([1, 4, 25])), values(name[-1], 30 << trial % 5, 1), 5e3, 48e3
             squelch = np.repeat(np.arange(40) % 2, rng.integers(1, 2000, 40))
             x = (values(name[-3], len(squelch), 2) * squelch).tolist()
-            ours, stock = (run(name, getattr(module, name)(*arguments), x, (), most)[0] for
-                           module, most in [(fde, [300, 10**8][trial % 3 > 0]), (filter, 10**8)])
+            ours, stock = (run_typed(name, getattr(module, name)(*arguments), x, (), most)[0]
+                           for module, most in
+                           [(fde, [300, 10**8][trial % 3 > 0]), (filter, 10**8)])
             self.assertGreater(np.sum(stock == 0), len(stock) / 5)
             np.testing.assert_array_equal(ours[:len(stock)] == 0, stock == 0)
 

@@ -32,6 +32,11 @@ def convolve(x, taps):
     return np.fft.ifft(np.fft.fft(x, size) * np.fft.fft(taps, size))[:len(x)]
 
 
+def stuffed(x, factor):
+    """With factor − 1 zeros after each sample."""
+    return np.outer(x, np.arange(factor) == 0).ravel()
+
+
 def rails(x, v, w, h):
     return convolve(convolve(np.real(x), v) + 1j * convolve(np.imag(x), w), h)
 
@@ -96,6 +101,19 @@ def limit_calls(stages, most_items):
     """top_block.run(n) would not: it limits only the blocks that have no output."""
     for stage in stages:
         stage.set_max_noutput_items(most_items)
+
+
+def values(letter, n, seed):
+    return (noise(n, seed) if letter == "c" else noise(n, seed).real).tolist()
+
+
+def run_typed(name, block, x, tags=(), most_items=10**8):
+    """The output and tags of a block whose name ends with its types, such as fcc."""
+    graph, sink = gr.top_block(), getattr(blocks, "vector_sink_" + name[-2])()
+    graph.connect(getattr(blocks, "vector_source_" + name[-3])(x, tags=list(tags)), block, sink)
+    limit_calls([block], most_items)
+    graph.run()
+    return np.array(sink.data()), [(t.offset, str(t.key), str(t.value)) for t in sink.tags()]
 
 
 class Chain:

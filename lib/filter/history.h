@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fft/aligned.h"
+#include "support/numbers.h"
 
 namespace gr::fde::detail {
 
@@ -10,6 +11,7 @@ namespace gr::fde::detail {
  *
  * It is a ring that is stored twice in a row, so no call has to move the whole of it.
  */
+template <class Item>
 class history
 {
 public:
@@ -24,10 +26,10 @@ public:
     size_t span() const { return d_span; }
 
     //! Where the next sample belongs.
-    const gr_complex* end() const { return d_samples.data() + d_ring + d_head; }
+    const Item* end() const { return d_samples.data() + d_ring + d_head; }
 
     //! Takes any number of samples, and keeps the last span() of them.
-    void remember(const gr_complex* x, size_t n)
+    void remember(const Item* x, size_t n)
     {
         if (n < d_span) {
             append(x, n);
@@ -40,7 +42,7 @@ public:
     void clear()
     {
         d_head = 0;
-        std::fill_n(&d_samples[d_ring - d_span], d_span, gr_complex{});
+        std::fill_n(&d_samples[d_ring - d_span], d_span, Item{});
     }
 
     /*!
@@ -51,7 +53,7 @@ public:
      * \param overwritten whether run() spoils the caller's samples
      */
     template <class Filter, class Run>
-    void feed(const gr_complex* in,
+    void feed(const Item* in,
               size_t n,
               size_t reach,
               const Filter& filter,
@@ -87,7 +89,7 @@ public:
     }
 
 private:
-    void append(const gr_complex* x, size_t n)
+    void append(const Item* x, size_t n)
     {
         while (n > 0) {
             const size_t piece = std::min(n, d_ring - d_head);
@@ -101,8 +103,16 @@ private:
 
     size_t d_span = 0, d_ring = 0;
     size_t d_head = 0;
-    aligned<gr_complex> d_samples;
+    aligned<Item> d_samples;
 };
+
+//! The room for a filter's pieces: whole hops, worth a call, and not too much for the
+//! cache.
+template <class Filter>
+size_t room_for(const Filter& filter, size_t least = 2048)
+{
+    return round_up(std::clamp<size_t>(filter.reach(), least, 65536), filter.hop());
+}
 
 //! Changes among filters up to this long always find their whole history.
 constexpr size_t least_history = 1024;
