@@ -36,8 +36,11 @@ add_executable(gr_fde_bench
   bench/real_time_suites.cc
   bench/receiver_suite.cc
   bench/report.cc
+  bench/resampling_suite.cc
   bench/scale_suites.cc
-  bench/tuner_suites.cc
+  bench/stand_in_suite.cc
+  bench/tuner_suite.cc
+  bench/worked.cc
 )
 target_link_libraries(gr_fde_bench PRIVATE gnuradio-fde Boost::program_options
   gnuradio::gnuradio-blocks gnuradio::gnuradio-filter gnuradio::gnuradio-digital
@@ -59,4 +62,5 @@ function(fde_optional_peer name header library)
 endfunction()
 fde_optional_peer(FFTW fftw3.h fftw3f)
 fde_optional_peer(LIQUID liquid/liquid.h liquid)
+fde_optional_peer(SOXR soxr.h soxr)
 fde_optional_peer(IQBAL gnuradio/iqbalance/fix_cc.h gnuradio-iqbalance)

@@ -26,6 +26,7 @@ const std::vector<suite> suites{
     { "steps", "lengths around powers of two", steps },
     { "few-taps", "1 to 15 taps against fir_filter_ccc", few_taps },
     { "decimation", "decimation against fir_filter_ccf and fft_filter_ccf", decimation },
+    { "resampling", "rational_resampler against stock, liquid-dsp and soxr", resamplers },
     { "tuner", "1 to 256 channels against freq_xlating_fir_filter_ccf", tuners },
     { "stand-ins", "each stand-in against its stock twin", stand_ins },
     { "threads", "two threads against two engines", threads },

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Whole receivers at a radio's pace, with our filters and with the stock ones.
+// Whole receivers and a transmitter at a radio's pace, with our filters and with the
+// stock ones.
 
 #include "radio.h"
 #include "suites.h"
 #include <gnuradio/analog/agc2_cc.h>
+#include <gnuradio/analog/frequency_modulator_fc.h>
 #include <gnuradio/analog/quadrature_demod_cf.h>
 #include <gnuradio/blocks/complex_to_real.h>
 #include <gnuradio/blocks/multiply_const.h>
@@ -13,13 +15,19 @@
 #include <gnuradio/digital/clock_recovery_mm_ff.h>
 #include <gnuradio/fde/equalizer.h>
 #include <gnuradio/fde/fft_filter.h>
+#include <gnuradio/fde/fir_filter_blk.h>
 #include <gnuradio/fde/freq_xlating_fir_filter.h>
+#include <gnuradio/fde/interp_fir_filter.h>
+#include <gnuradio/fde/rational_resampler.h>
 #include <gnuradio/fde/tuner.h>
 #include <gnuradio/filter/fft_filter_ccc.h>
 #include <gnuradio/filter/fft_filter_ccf.h>
 #include <gnuradio/filter/fft_filter_fff.h>
+#include <gnuradio/filter/fir_filter_blk.h>
 #include <gnuradio/filter/firdes.h>
 #include <gnuradio/filter/freq_xlating_fir_filter.h>
+#include <gnuradio/filter/interp_fir_filter.h>
+#include <gnuradio/filter/rational_resampler.h>
 #include <gnuradio/filter/single_pole_iir_filter_ff.h>
 
 namespace gr::fde::bench {
@@ -57,16 +65,25 @@ struct parts {
     }
 };
 
-//! Connects blocks in a row, and a null sink after them.
-void in_a_row(top_block& graph,
-              basic_block_sptr from,
-              const std::vector<block_sptr>& row,
-              int port = 0)
+void connect_row(top_block& graph,
+                 basic_block_sptr from,
+                 const std::vector<block_sptr>& row,
+                 int port = 0)
 {
     for (const block_sptr& next : row)
         graph.connect(std::exchange(from, next), std::exchange(port, 0), next, 0);
+}
+
+//! Connects blocks in a row, and a null sink after them.
+void in_a_row(top_block& graph,
+              const basic_block_sptr& from,
+              const std::vector<block_sptr>& row,
+              int port = 0)
+{
+    connect_row(graph, from, row, port);
     graph.connect(
-        from, 0, blocks::null_sink::make(from->output_signature()->sizeof_stream_item(0)),
+        row.back(), 0,
+        blocks::null_sink::make(row.back()->output_signature()->sizeof_stream_item(0)),
         0);
 }
 
@@ -122,6 +139,35 @@ test_point sideband(const parts& p, top_block& graph, const basic_block_sptr& so
     return { sideband_at_48k(p, graph, channel).block, 0, 50 };
 }
 
+//! A Low Pass Filter and two Rational Resamplers, as tutorials have it.
+test_point resampled(const parts& p, top_block& graph, const basic_block_sptr& source)
+{
+    const block_sptr audio =
+        p.make<rational_resampler_fff, filter::rational_resampler_fff>(48, 500);
+    in_a_row(graph, source,
+             { blocks::rotator_cc::make(-turn * station / wide_rate),
+               p.make<fir_filter_ccf, filter::fir_filter_ccf>(
+                   4, firdes::low_pass(1, wide_rate, 100e3, 25e3)),
+               p.make<rational_resampler_ccc, filter::rational_resampler_ccc>(5, 6),
+               demodulator(), audio, de_emphasis(), volume() });
+    return { audio, 0, 50 };
+}
+
+//! Broadcast FM from a sound file.
+test_point transmitter(const parts& p, top_block& graph, const basic_block_sptr& source)
+{
+    constexpr double middle_rate = 5 * audio_rate;
+    const block_sptr last =
+        p.make<rational_resampler_ccc, filter::rational_resampler_ccc>(10, 1);
+    connect_row(graph, source,
+                { blocks::complex_to_real::make(), volume(),
+                  p.make<interp_fir_filter_fff, filter::interp_fir_filter_fff>(
+                      5, firdes::low_pass(5, middle_rate, 16e3, 2e3)),
+                  analog::frequency_modulator_fc::make(turn * 25e3 / middle_rate),
+                  last });
+    return { last, 0, audio_rate / wide_rate };
+}
+
 //! A station at the centre, through an equalizer or fft_filter_ccc.
 test_point equalized(const parts& p, top_block& graph, const basic_block_sptr& source)
 {
@@ -169,8 +215,9 @@ struct paced_case {
     test_point (*wire)(const parts&, top_block&, const basic_block_sptr&);
     std::optional<double> wait = {};
     double rate = wide_rate;
+    bool transmits = false;
 
-    receiver_wiring wiring(bool ours) const
+    chain_wiring wiring(bool ours) const
     {
         return [=](top_block& graph, const basic_block_sptr& source) {
             return wire({ ours, wait }, graph, source);
@@ -180,17 +227,17 @@ struct paced_case {
 
 void add_rows(table& t, const paced_case& c, int rounds)
 {
-    static const samples signal = on_the_air();
+    static const samples air_signal = on_the_air(), sound = noise(9600, 2);
+    const samples& signal = c.transmits ? sound : air_signal;
     const std::array both{ c.wiring(true), c.wiring(false) };
     const samples ours = heard(both[0], signal), stock = heard(both[1], signal);
     constexpr size_t transient = 2000, compared = 300; // the stock oscillator drifts
     if (std::min(ours.size(), stock.size()) < transient + compared ||
         !same_but_for_phase(&ours[transient], &stock[transient], compared))
-        throw std::runtime_error(std::string(c.name) +
-                                 " differs from the stock receiver");
+        throw std::runtime_error(std::string(c.name) + " differs from the stock chain");
 
     for (const int piece : { 1024, 4096 }) {
-        const radio air{ signal, c.rate, piece };
+        const radio air{ signal, c.rate, piece, c.transmits };
         std::array<std::vector<double>, 2> wake_ups;
         const auto percent = [&](size_t who) -> trial {
             return [&, who] {
@@ -211,18 +258,19 @@ void add_rows(table& t, const paced_case& c, int rounds)
 
 table paced(const settings& s)
 {
-    table t{
-        "Whole receivers behind a radio: the process's CPU time in percent of a core, "
-        "its wake-ups a second, and the longest that a sample took from the radio "
-        "through the filters",
-        "receiver / piece",
-        { "ours", "stock", "ours / stock", "wake-ups", "stock wake-ups", "held ms",
-          "stock held ms" }
-    };
+    table t{ "Whole flowgraphs at a radio's pace: the process's CPU time in percent of a "
+             "core, "
+             "its wake-ups a second, and the longest that a sample took from the source "
+             "through the filters",
+             "flowgraph / piece",
+             { "ours", "stock", "ours / stock", "wake-ups", "stock wake-ups", "held ms",
+               "stock held ms" } };
     const int rounds = (s.rounds + 2) / 3;
     for (const paced_case& c : { paced_case{ "trunking", trunking },
                                  { "broadcast FM", broadcast },
-                                 { "SSB", sideband } })
+                                 { "SSB", sideband },
+                                 { "FM by resamplers", resampled },
+                                 { "FM transmitter", transmitter, {}, wide_rate, true } })
         add_rows(t, c, rounds);
     t.add_geometric_means();
     for (const paced_case& c :

@@ -16,6 +16,51 @@ using radio_clock = std::chrono::steady_clock;
 
 constexpr std::chrono::milliseconds settling(200), measuring(600);
 
+//! Says when a radio has come so far.
+class sample_clock
+{
+public:
+    explicit sample_clock(double rate) : d_rate(rate) {}
+
+    void wait_for(uint64_t first, uint64_t count)
+    {
+        if (first == 0)
+            d_start = radio_clock::now();
+        std::this_thread::sleep_until(
+            d_start +
+            std::chrono::duration<double>(static_cast<double>(first + count) / d_rate));
+    }
+
+private:
+    double d_rate;
+    radio_clock::time_point d_start;
+};
+
+class paced_sink : public sync_block
+{
+public:
+    explicit paced_sink(const radio& r)
+        : sync_block("radio",
+                     io_signature::make(1, 1, sizeof(gr_complex)),
+                     io_signature::make(0, 0, 0)),
+          d_clock(r.rate),
+          d_piece(r.piece)
+    {
+    }
+
+    int work(int n, gr_vector_const_void_star& in, gr_vector_void_star&) override
+    {
+        const size_t piece = std::min<size_t>(n, d_piece.size());
+        d_clock.wait_for(nitems_read(0), piece);
+        std::copy_n(static_cast<const gr_complex*>(in[0]), piece, d_piece.data());
+        return static_cast<int>(piece);
+    }
+
+private:
+    sample_clock d_clock;
+    samples d_piece;
+};
+
 class paced_source : public sync_block
 {
 public:
@@ -24,22 +69,15 @@ public:
                      io_signature::make(0, 0, 0),
                      io_signature::make(1, 1, sizeof(gr_complex))),
           d_radio(r),
-          d_logs(logs)
+          d_logs(logs),
+          d_clock(r.rate)
     {
-    }
-
-    bool start() override
-    {
-        d_start = radio_clock::now();
-        return true;
     }
 
     int work(int space, gr_vector_const_void_star&, gr_vector_void_star& out) override
     {
         const uint64_t first = nitems_written(0), piece = std::min(space, d_radio.piece);
-        std::this_thread::sleep_until(
-            d_start + std::chrono::duration<double>(static_cast<double>(first + piece) /
-                                                    d_radio.rate));
+        d_clock.wait_for(first, piece);
         const samples& x = d_radio.signal;
         const size_t at = first % x.size(), head = std::min<size_t>(piece, x.size() - at);
         std::copy_n(x.data(), piece - head,
@@ -61,7 +99,7 @@ public:
 private:
     radio d_radio;
     bool d_logs;
-    radio_clock::time_point d_start;
+    sample_clock d_clock;
     std::mutex d_mutex;
     std::map<uint64_t, radio_clock::time_point> d_log; //!< by the end of each piece
 };
@@ -114,12 +152,30 @@ void when_steady(top_block& graph, const std::function<void()>& measure)
     graph.wait();
 }
 
+//! Returns a way to ask for the seconds of signal between the source and the radio.
+std::function<double()>
+connect_transmitter(top_block& graph, const chain_wiring& transmitter, const radio& r)
+{
+    const auto source = blocks::vector_source_c::make(r.signal, true);
+    const auto sink = gnuradio::make_block_sptr<paced_sink>(r);
+    const test_point point = transmitter(graph, source);
+    graph.connect(point.block, point.port, sink, 0);
+    return [=] {
+        return (static_cast<double>(source->nitems_written(0)) / point.decimation -
+                static_cast<double>(sink->nitems_read(0))) /
+               r.rate;
+    };
+}
+
 } // namespace
 
-load load_of(const receiver_wiring& receiver, const radio& r)
+load load_of(const chain_wiring& chain, const radio& r)
 {
     const auto graph = make_top_block("load");
-    receiver(*graph, gnuradio::make_block_sptr<paced_source>(r, false));
+    if (r.transmits)
+        connect_transmitter(*graph, chain, r);
+    else
+        chain(*graph, gnuradio::make_block_sptr<paced_source>(r, false));
     load found{};
     when_steady(*graph, [&] {
         const double before = sleeps();
@@ -131,11 +187,17 @@ load load_of(const receiver_wiring& receiver, const radio& r)
     return found;
 }
 
-double longest_hold(const receiver_wiring& receiver, const radio& r)
+double longest_hold(const chain_wiring& chain, const radio& r)
 {
     const auto graph = make_top_block("hold");
+    if (r.transmits) { // every buffer is full
+        const std::function<double()> queued = connect_transmitter(*graph, chain, r);
+        double found = 0;
+        when_steady(*graph, [&] { found = queued(); });
+        return found;
+    }
     const auto source = gnuradio::make_block_sptr<paced_source>(r, true);
-    const test_point point = receiver(*graph, source);
+    const test_point point = chain(*graph, source);
     const auto watch = gnuradio::make_block_sptr<stopwatch>(source, point);
     graph->connect(point.block, point.port, watch, 0);
     when_steady(*graph, [&] {
@@ -145,10 +207,10 @@ double longest_hold(const receiver_wiring& receiver, const radio& r)
     return watch->longest;
 }
 
-samples heard(const receiver_wiring& receiver, const samples& signal)
+samples heard(const chain_wiring& chain, const samples& signal)
 {
     const auto graph = make_top_block("check");
-    const test_point point = receiver(*graph, blocks::vector_source_c::make(signal));
+    const test_point point = chain(*graph, blocks::vector_source_c::make(signal));
     const auto sink = blocks::vector_sink_f::make(
         point.block->output_signature()->sizeof_stream_item(point.port) / sizeof(float));
     graph->connect(point.block, point.port, sink, 0);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// A stand-in for a radio, and ways to measure the receiver behind it.
+// A stand-in for a radio, and ways to measure the flowgraph that it paces.
 
 #include "contenders.h"
 #include <gnuradio/top_block.h>
@@ -13,17 +13,20 @@ struct radio {
     const samples& signal;
     double rate;
     int piece;
+
+    //! If so it takes its pieces from the test point, and `signal` is there at any time.
+    bool transmits = false;
 };
 
-//! Where a receiver's last filter puts out, and how far the rate has fallen there.
+//! Where the last filter puts out, and how far the rate has fallen there.
 struct test_point {
     block_sptr block;
     int port;
     double decimation;
 };
 
-//! Connects a whole receiver to a source.
-using receiver_wiring = std::function<test_point(top_block&, basic_block_sptr source)>;
+//! Connects a whole receiver or transmitter to a source.
+using chain_wiring = std::function<test_point(top_block&, basic_block_sptr source)>;
 
 //! Of the whole process, once it is steady.
 struct load {
@@ -31,12 +34,12 @@ struct load {
     double wake_ups; //!< a second
 };
 
-load load_of(const receiver_wiring& receiver, const radio& r);
+load load_of(const chain_wiring& chain, const radio& r);
 
-//! The longest time in seconds from the radio to the test point.
-double longest_hold(const receiver_wiring& receiver, const radio& r);
+//! The longest time in seconds from the source to the test point.
+double longest_hold(const chain_wiring& chain, const radio& r);
 
 //! What passes the test point for one `signal`. Real items are taken in pairs.
-samples heard(const receiver_wiring& receiver, const samples& signal);
+samples heard(const chain_wiring& chain, const samples& signal);
 
 } // namespace gr::fde::bench

@@ -18,6 +18,7 @@ table decimation(const settings&);
 table long_filters(const settings&);
 table tuners(const settings&);
 table stand_ins(const settings&);
+table resamplers(const settings&);
 table threads(const settings&);
 table even_calls(const settings&);
 table no_hint(const settings&);
