@@ -86,21 +86,28 @@ public:
                (is_real ? 3 : 4) * real(round_up(taps, max_lanes / 2)) / width;
     }
 
-    //! One input through the banded method, in calls of `call`.
-    double banded(banded_fir::items floats, size_t call) const
+    banded_fir::shape banded_shape(banded_fir::items floats) const
     {
-        const banded_fir::shape s(d_work.taps, d_work.kind, d_work.rate, floats,
-                                  d_target);
+        return { d_work.taps, d_work.kind, d_work.rate, floats, d_target };
+    }
+
+    //! One input through the banded method, in calls of `call`.
+    static double banded(const banded_fir::shape& s, size_t call)
+    {
         const size_t group = banded_fir::rounds_at_once * s.inputs;
         const double fetching = 4 * real(s.lanes) * a_byte(4 * real(s.table_floats()));
         // Rounds side by side load a row of taps once, and other blocks each for itself.
-        const double shared = real(call / group * group) / real(call);
+        const double shared = 1 - real(call % group) / real(call);
         const double a_row =
-            shared * std::max(0.7, fetching / banded_fir::rounds_at_once) +
-            (1 - shared) * std::max(1.3, fetching);
-        const double edges = 60 + 4 * real(s.rows);
-        return (4 + a_row * real(s.rows)) * real(s.blocks) / real(s.inputs) +
-               edges / real(call);
+            shared * std::max(0.65, fetching / banded_fir::rounds_at_once) +
+            (1 - shared) * std::max(1.2, fetching);
+        return (4 + a_row * real(s.rows)) * real(s.blocks) / real(s.inputs);
+    }
+
+    //! The blocks at the ends of its call, whose products wait for each other.
+    static double banded_edges(const banded_fir::shape& s)
+    {
+        return 60 + 6 * real(s.rows);
     }
 
     //! For one input: calling every branch for each `piece`, and interleaving the
@@ -111,8 +118,8 @@ public:
                1.5 * d_work.rate.ratio();
     }
 
-    //! A real sample to a complex one, or back.
-    static constexpr double converting = 0.5;
+    //! A real sample to a complex one, and an output copied from a buffer.
+    static constexpr double widening = 0.3, copying = 0.7;
 
 private:
     static double speed_up(size_t lanes) { return std::min(real(lanes), 13.5); }

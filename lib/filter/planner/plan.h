@@ -64,6 +64,9 @@ struct plan {
     //! time domain and the tails.
     double hop_cost = 0, direct_cost = 0, tail_cost = 0;
 
+    //! In cycles, for each call of the banded method.
+    double call_cost = 0;
+
     //! About how many cycles a call of `n` samples takes.
     double cost(size_t n) const;
 

@@ -182,7 +182,9 @@ private:
 plan plan_banded(const workload& work, banded_fir::items floats)
 {
     plan p{ plan::kind::banded, work.taps, { 0, 1 } };
-    p.direct_cost = cost_model(work).banded(floats, call_of(work));
+    const banded_fir::shape shape = cost_model(work).banded_shape(floats);
+    p.direct_cost = cost_model::banded(shape, call_of(work));
+    p.call_cost = cost_model::banded_edges(shape);
     return p;
 }
 
@@ -206,7 +208,7 @@ plan plan_branches(const workload& work)
 double plan::cost(size_t n) const
 {
     if (head.fft_size == 0)
-        return (direct_cost + tail_cost) * real(n);
+        return call_cost + (direct_cost + tail_cost) * real(n);
     const double rest = real(n % hop);
     const double on_the_grid =
         method == kind::partitioned ? hop_cost * rest / real(hop) : 0;
@@ -216,25 +218,30 @@ double plan::cost(size_t n) const
 
 plan make_plan(const workload& work)
 {
-    if (work.rate.interpolation() == 1)
-        return planner(work).best();
     plan banded = plan_banded(work, { 2, 2 });
     if (work.rate.interpolation() > most_branches)
         return banded;
-    plan branches = plan_branches(work);
-    return banded.cost(call_of(work)) < branches.cost(call_of(work)) ? banded : branches;
+    plan other =
+        work.rate.interpolation() > 1 ? plan_branches(work) : planner(work).best();
+    // The model is hard on the direct kernels, which also suit unexpected calls better.
+    constexpr double doubt = 1.2;
+    const double margin = work.rate.interpolation() > 1 ? 1 : doubt;
+    return margin * banded.cost(call_of(work)) < other.cost(call_of(work)) ? banded
+                                                                           : other;
 }
 
 real_route plan_real(const workload& work, size_t out_floats)
 {
     const size_t n = call_of(work);
-    const double converting = cost_model::converting * real(n);
+    const double copying = cost_model::copying * work.rate.ratio() * real(n);
     const double banded = plan_banded(work, { 1, out_floats }).cost(n),
-                 widened = make_plan(work).cost(n) + converting * (1 + work.rate.ratio());
+                 widened = make_plan(work).cost(n) + cost_model::widening * real(n) +
+                           (out_floats == 1 ? copying : 0);
     if (out_floats == 1 && work.rate.interpolation() == 1 && !work.in_time_domain) {
         const double paired =
             make_plan({ work.taps / 2 + 1, tap_kind::widely_linear, ceil_div(n, 2) })
-                .cost(ceil_div(n, 2));
+                .cost(ceil_div(n, 2)) +
+            (work.rate.decimation() > 1 ? 2 * copying : 0);
         if (paired < std::min(banded, widened))
             return real_route::paired;
     }
