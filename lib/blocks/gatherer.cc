@@ -63,14 +63,20 @@ gatherer::next(const batch& arrived, size_t space, bool has_output)
         const size_t held = d_held.size();
         const auto fitting =
             static_cast<size_t>(static_cast<double>(space) / d_owner.relative_rate());
-        const size_t room = std::min(fitting, d_held.capacity());
+        size_t room = std::min(fitting, d_held.capacity());
+        const pacer::time now = pacer::clock::now();
         const bool due =
             has_output || d_pacer.is_due({ arrived.count, held, room,
                                            input_capacity(d_owner), d_behind },
-                                         pacer::clock::now(), wait());
+                                         now, wait());
         if (due && held == 0) {
-            d_in_place = arrived.count;
-            return arrived;
+            // The copy is worth it if it saves the block before at least one turn.
+            room = std::min(
+                { d_appetite.within(wait(), now), arrived.count, d_held.capacity() });
+            if (room <= 2 * fitting) {
+                d_in_place = arrived.count;
+                return arrived;
+            }
         }
         // Returning before the run lets the block before refill its buffer meanwhile.
         const size_t taken = std::min(arrived.count, room - std::min(room, held));
@@ -102,6 +108,7 @@ bool gatherer::batch_is_last() const
 
 void gatherer::consume(size_t n)
 {
+    d_appetite.count(n);
     if (d_due) {
         d_held.pop(n);
         d_due = d_held.size() > 0;
@@ -116,6 +123,7 @@ void gatherer::forget()
     d_held.pop(d_held.size());
     d_due = d_behind = false;
     d_pacer = {};
+    d_appetite = {};
 }
 
 } // namespace gr::fde::detail

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/appetite.h"
 #include "blocks/gathered_input.h"
 #include "blocks/pacer.h"
 #include <atomic>
@@ -15,8 +16,11 @@ namespace gr::fde::detail {
  * input.
  *
  * A piece that need not wait is passed on in place. The others are copied, so that the
- * block before can go on, and no buffer of the scheduler's needs to be larger. It holds
- * no more than there is output space for, so ahead of a slow sink it adds no lag.
+ * block before can go on, and no buffer of the scheduler's needs to be larger.
+ *
+ * Ahead of a slow sink it is the output space that comes in small pieces. Taking input
+ * for each would wake every block before, so it takes a wait's worth at once. That is all
+ * the lag that it adds.
  *
  * The wait may be set and read on any thread. The rest is for the block's own.
  */
@@ -66,6 +70,7 @@ private:
     tag_reader d_read_tags;
     std::atomic<double> d_max_wait{ 0 };
     pacer d_pacer;
+    appetite d_appetite;
     gathered_input d_held;
     bool d_due = false;    //!< what is held, and so nothing is added to it
     bool d_behind = false; //!< input that was due is still in the scheduler's buffer

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/appetite.h"
 #include "blocks/pacer.h"
 #include "qa/reference.h"
 
@@ -16,7 +17,26 @@ class qa_pacer : public CppUnit::TestFixture
     CPPUNIT_TEST(bursts_are_not_stalled_by_naps);
     CPPUNIT_TEST(only_a_backlog_is_gathered_without_a_wait);
     CPPUNIT_TEST(a_source_that_waits_for_our_output_is_not_kept_waiting);
+    CPPUNIT_TEST(an_appetite_follows_the_pace);
     CPPUNIT_TEST_SUITE_END();
+
+    void an_appetite_follows_the_pace()
+    {
+        appetite meter;
+        pacer::time now{ 5s };
+        const auto after_a_second_of = [&](size_t items_a_millisecond) {
+            for (const pacer::time end = now + 1s; now < end; now += 1ms) {
+                meter.within(10ms, now);
+                meter.count(items_a_millisecond);
+            }
+            return real(meter.within(10ms, now));
+        };
+        meter.count(8192);
+        CPPUNIT_ASSERT_EQUAL(size_t{ 0 }, meter.within(10ms, now));
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(2400, after_a_second_of(240), 1);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(80, after_a_second_of(8), 1);
+        CPPUNIT_ASSERT_EQUAL(size_t{ 0 }, meter.within(0ms, now));
+    }
 
     static constexpr size_t buffer = 8191, room = 65536;
     static constexpr pacer::time start{ 1h };

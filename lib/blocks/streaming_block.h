@@ -183,14 +183,15 @@ private:
         return c.produced;
     }
 
-    //! What fills half of a usual output buffer, but still fits a core's cache.
+    //! What fills half of a usual output buffer at its rate or at 1, if that is more, but
+    //! still fits a core's cache.
     size_t longest_batch(double rate, size_t call) const
     {
         constexpr size_t most_bytes = 1 << 19;
         const size_t in = this->input_signature()->sizeof_stream_item(0),
                      out = this->output_signature()->sizeof_stream_item(0);
         const auto filling = static_cast<size_t>(
-            static_cast<double>(default_buffer_items(out)) / 2 / rate);
+            static_cast<double>(default_buffer_items(out)) / 2 / std::min(rate, 1.0));
         return std::max({ std::min(filling, most_bytes / in), call, size_t{ 1 } });
     }
 

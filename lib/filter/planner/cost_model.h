@@ -110,11 +110,13 @@ public:
         return 60 + 6 * real(s.rows);
     }
 
-    //! For one input: calling every branch for each `piece`, and interleaving the
-    //! outputs.
+    //! For one input: each branch is called for each `piece` and fetches it anew, and
+    //! their outputs are interleaved.
     double taking_turns(size_t piece) const
     {
-        return 100 * real(d_work.rate.interpolation()) / real(piece) +
+        constexpr double bytes = sizeof(gr_complex);
+        return real(d_work.rate.interpolation()) *
+                   (100 / real(piece) + bytes * a_byte(bytes * real(piece))) +
                1.5 * d_work.rate.ratio();
     }
 
