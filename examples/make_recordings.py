@@ -5,7 +5,7 @@
 import argparse
 import pathlib
 import wave
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from gnuradio import fde
@@ -59,13 +59,37 @@ def satellite_pass(path: pathlib.Path) -> None:
         file.writeframes((6000 * audio).astype("<i2").tobytes())
 
 
+def poor_transmitter() -> fde.coefficients:
+    """An IQ modulator whose rails do not match, and a cable with an echo."""
+    modulator = fde.iq_impairment(gain_db=0.6, phase_deg=-4, skew=0.03)
+    return modulator.then(fde.coefficients(h=[1, 0.1, 0, 0, 0.2j]))
+
+
+def test_noise() -> Samples:
+    return noise(1 << 17, 0.2, 4).astype(np.complex64)
+
+
+def loopback(path: pathlib.Path) -> None:
+    """The test noise through that transmitter and an attenuator, some time into a recording."""
+    x = 0.1 * fde.engine(poor_transmitter()).process(np.pad(test_noise(), (1234, 0)))
+    (x + noise(len(x), 1e-4, 5)).astype(np.complex64).tofile(path)
+
+
+def message(path: pathlib.Path) -> None:
+    """QPSK symbols."""
+    (0.5 * 1j**np.random.default_rng(6).integers(4, size=20000)).astype(np.complex64).tofile(path)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=pathlib.Path)
     folder = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make in [("capture.cs8", poor_radio), ("band.cf32", busy_band),
-                       ("pass.wav", satellite_pass)]:
+    makers: dict[str, Callable[[pathlib.Path], None]] = {
+        "capture.cs8": poor_radio, "band.cf32": busy_band, "pass.wav": satellite_pass,
+        "sent.cf32": test_noise().tofile, "loopback.cf32": loopback, "message.cf32": message,
+        "poor_tx.json": poor_transmitter().save}
+    for name, make in makers.items():
         if not (folder / name).exists():  # it may be your own
             make(folder / name)
 

@@ -66,6 +66,11 @@ parameters:
     dtype: int
     default: '-1'
     hide: ${ 'part' if mode in ('coefficients', 'file') else 'all' }
+-   id: interpolation
+    label: Interpolation
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if interpolation == 1 else 'none' }
 -   id: decimation
     label: Decimation
     dtype: int
@@ -145,6 +150,12 @@ asserts:
     ${ fde._check('Decimation must be at least 1.',
                   lambda: decimation >= 1) }
 - |-
+    ${ fde._check('Interpolation must be from 1 to 65536.',
+                  lambda: 1 <= interpolation <= 65536) }
+- |-
+    ${ fde._check('With an Interpolation, Decimation must be at most 65536.',
+                  lambda: interpolation == 1 or decimation <= 65536) }
+- |-
     ${ fde._check('Block Size cannot be negative.',
                   lambda: block_size >= 0) }
 - |-
@@ -161,7 +172,7 @@ templates:
     imports: from gnuradio import fde
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
-        fde.equalizer(${grc.Python(context).filter()}, ${decimation}, ${block_size}, ${crossfade}, ${length_tag}, ${nthreads})
+        fde.equalizer(${grc.Python(context).filter()}, ${decimation}, ${block_size}, ${crossfade}, ${length_tag}, ${nthreads}, ${interpolation})
         self.${id}.set_max_wait(${max_wait})
     callbacks:
     - |-
@@ -174,7 +185,7 @@ cpp_templates:
     declarations: fde::equalizer::sptr ${id};
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
-        this->${id} = fde::equalizer::make(${grc.Cpp(context).filter()}, ${decimation}, ${block_size}, ${crossfade}, ${grc.Cpp(context).string('length_tag')}, ${nthreads});
+        this->${id} = fde::equalizer::make(${grc.Cpp(context).filter()}, ${decimation}, ${block_size}, ${crossfade}, ${grc.Cpp(context).string('length_tag')}, ${nthreads}, ${interpolation});
         this->${id}->set_max_wait(${max_wait});
     callbacks:
     - |-
@@ -188,7 +199,7 @@ documentation: |-
     Filters the I rail with V, the Q rail with W and their sum with H. For an ordinary FIR, set only H.
 
     Input: complex samples, and optionally dicts on the port "coefficients" or in tags "fde_coefficients".
-    Output: one sample for each Decimation inputs. None is lost when the stream pauses or ends.
+    Output: Interpolation samples for each Decimation inputs. None is lost when the stream pauses or ends.
 
     Filter From:
       Taps: three FIRs of any lengths.
@@ -196,9 +207,10 @@ documentation: |-
       Coefficients: Filter is the ID of an FDE design block, or a cascade such as a.then(b).
       File: a coefficient file or a tap file.
     Delay: the filter's nominal delay, which moves tags. For bins it also rotates the taps: N/2 suits zero-phase responses, and 0 the DFT of causal taps. For Coefficients or a File, 0 leaves tags such as tx_sob and tx_eob where they are.
+    Interpolation: raises the rate before the filter, so the taps and the Delay count at the high rate.
     Block Size: how many samples you expect to pass at a time; 0 suits most flowgraphs. Above 4096 it enlarges the output buffer, which is faster but adds lag.
     Crossfade: input samples over which a live change blends the old and new outputs.
-    Length Tag Key: for a tagged stream. Each packet is then filtered alone, with the delay taken out, and keeps its length and its tags.
+    Length Tag Key: for a tagged stream. Each packet is then filtered alone, with the delay taken out, and keeps its duration and its tags.
     Num. Threads: they share calls that are long enough, so set Block Size too.
     Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.
 

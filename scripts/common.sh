@@ -9,7 +9,8 @@ build=$root/build
 {
     build_packages=(g++ cmake ninja-build make pkgconf gnuradio gnuradio-dev libvolk2-dev
         libhwy-dev libboost-program-options-dev pybind11-dev python3-dev python3-numpy
-        python3-matplotlib libeigen3-dev nlohmann-json3-dev libsndfile1-dev libarchive-dev)
+        python3-matplotlib libeigen3-dev nlohmann-json3-dev libsndfile1-dev libarchive-dev
+        libyaml-cpp-dev python3-yaml)
     bench_packages=(libfftw3-dev libliquid-dev libsoxr-dev gr-iqbal)
     companion_packages=(gir1.2-gtk-3.0 librsvg2-common)
     test_packages=(libcppunit-dev libfftw3-dev)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "filter/cadence.h"
 #include "input.h"
 #include "interruption.h"
 #include "support/dc_remover.h"
@@ -27,6 +28,8 @@ public:
         const size_t dropped = std::min(d_skip, piece.size());
         piece.erase(piece.begin(), piece.begin() + static_cast<ptrdiff_t>(dropped));
         d_skip -= dropped;
+        piece.resize(std::min(piece.size(), d_length - d_count));
+        d_count += piece.size();
         if (d_step != 0 || d_turns != 0)
             turn_back(piece);
         wait();
@@ -35,6 +38,9 @@ public:
             d_writer.write(d_writing.data(), d_writing.size());
         });
     }
+
+    //! Drops whatever comes after so many.
+    void end_at(size_t length) { d_length = length; }
 
     void wait()
     {
@@ -53,7 +59,7 @@ private:
     }
 
     recording_writer& d_writer;
-    size_t d_skip;
+    size_t d_skip, d_count = 0, d_length = SIZE_MAX;
     double d_turns, d_step;
     samples d_writing;
     std::future<void> d_written;
@@ -73,6 +79,9 @@ coefficients chosen_front(const command_line& line)
     if (filters > 1 || (filters == 0 && !line.has("shift") && !line.has("remove-dc")))
         throw usage_error("give one filter: --coefficients, or any of --v-taps, --w-taps "
                           "and --h-taps, or --auto-iq");
+    if (line.has("auto-iq") && line.get("interpolation", 1) > 1)
+        throw usage_error("--auto-iq corrects at the recording's own rate, so it cannot "
+                          "go with --interpolation; run one after the other");
     if (line.has("auto-iq"))
         return iq_estimator().coefficients();
     return line.has("coefficients")
@@ -90,17 +99,38 @@ coefficients channel_filter(const command_line& line, double shift)
     return coefficients({ 1 }, { 1 }, taps);
 }
 
-//! In cycles a sample.
-double chosen_shift(const command_line& line, const recording_info& source)
+coefficients later_by(const coefficients& c, size_t taps)
+{
+    samples direct = c.direct(), conjugate = c.conjugate();
+    direct.insert(direct.begin(), taps, 0);
+    conjugate.insert(conjugate.begin(), taps, 0);
+    return coefficients::from_pair(direct, conjugate);
+}
+
+//! In Hz, if the recording tells. It warns if `c` was made for another.
+std::optional<double>
+rate_of_taps(const recording_info& source, size_t interpolation, const coefficients& c)
+{
+    if (!source.sample_rate)
+        return std::nullopt;
+    const double rate = *source.sample_rate * detail::real(interpolation),
+                 own = c.sample_rate().value_or(rate);
+    if (std::abs(own / rate - 1) > 1e-6)
+        warn(text("the coefficients are for ", own, " Hz, but the recording has ", rate,
+                  " Hz", interpolation > 1 ? " once it is interpolated" : ""));
+    return rate;
+}
+
+//! In cycles a sample at `rate`, which is that of the taps.
+double chosen_shift(const command_line& line, std::optional<double> rate)
 {
     if (!line.has("shift"))
         return 0;
-    if (!source.sample_rate)
+    if (!rate)
         refuse(
             line.operand(0),
             ": it does not give the sample rate that --shift needs; give --sample-rate");
-    const double rate = *source.sample_rate;
-    return detail::within("--shift", line.get<double>("shift"), -rate, rate) / rate;
+    return detail::within("--shift", line.get<double>("shift"), -*rate, *rate) / *rate;
 }
 
 //! An output whose name tells nothing has the input's --format.
@@ -117,7 +147,10 @@ void run(const command_line& line)
     const coefficients front = chosen_front(line);
     input in(line, line.operand(0), line.word("format"));
     recording_info source = in.info();
-    const double shift = chosen_shift(line, source);
+    const size_t up = detail::within("--interpolation", line.get("interpolation", 1), 1,
+                                     detail::most_factor);
+    const std::optional<double> rate = rate_of_taps(source, up, front);
+    const double shift = chosen_shift(line, rate);
     const coefficients channel = channel_filter(line, shift), c = front.then(channel);
     const size_t delay = detail::at_least("--delay", line.get("delay", c.delay()), 0);
     const size_t step = detail::at_least("--decimation", line.get("decimation", 1), 1);
@@ -127,10 +160,6 @@ void run(const command_line& line)
     for (const char* name : { "coefficients", "v-taps", "w-taps", "h-taps" })
         if (line.has(name))
             source.files.push_back(line.get(name));
-    if (front.sample_rate() && source.sample_rate &&
-        std::abs(*front.sample_rate() / *source.sample_rate - 1) > 1e-6)
-        warn(text("the coefficients are for ", *front.sample_rate(),
-                  " Hz, but the recording has ", *source.sample_rate, " Hz"));
 
     // Pieces of a fixed size give the same bytes from a file and from a pipe. With
     // --auto-iq, each is looked at before it is filtered.
@@ -138,12 +167,19 @@ void run(const command_line& line)
     if (line.has("auto-iq"))
         estimator.emplace(17, 4e6);
     const int threads = line.get("threads", 1);
-    const size_t piece_size =
+    const size_t most_items =
         estimator || threads > 1
             ? 1 << 20
             : std::clamp<size_t>(8 * c.direct().size(), 1 << 16, 1 << 20);
-    engine filter(c, piece_size, static_cast<int>(step),
-                  detail::within("--threads", threads, 1, 64));
+    const detail::cadence rates(up, step);
+    const size_t piece_size =
+        std::clamp<size_t>(rates.input_of(most_items), 1, most_items);
+
+    // An output falls on the delay if the signal starts this late: by zeros before it,
+    // and for less than a sample, before the taps.
+    const size_t late = detail::round_up(aligned, step) - aligned;
+    engine filter(later_by(c, late % up), piece_size, static_cast<int>(step),
+                  detail::within("--threads", threads, 1, 64), static_cast<int>(up));
     std::optional<detail::dc_remover> dc;
     if (line.has("remove-dc"))
         dc.emplace(1e6);
@@ -151,14 +187,14 @@ void run(const command_line& line)
     const interruption deferred;
     recording_writer writer(line.operand(1), output_format(line), source,
                             static_cast<int>(delay - aligned), static_cast<int>(step),
-                            line.get("shift", 0.0));
+                            line.get("shift", 0.0), static_cast<int>(up));
     const size_t unshifted =
         std::min<size_t>(aligned, front.delay()); // the phase is 0 at the first sample
     output out(writer, detail::ceil_div(aligned, step),
                shift * detail::real(aligned - unshifted), shift * detail::real(step));
     samples piece, filtered;
     const auto pass_on = [&] {
-        filtered.resize(detail::ceil_div(piece.size(), step));
+        filtered.resize(rates.most_outputs(piece.size()));
         filtered.resize(filter.process(piece.data(), filtered.data(), piece.size()));
         out.take(filtered);
     };
@@ -169,8 +205,7 @@ void run(const command_line& line)
             pass_on();
         }
     };
-    pass_zeros(detail::round_up(aligned, step) -
-               aligned); // so that an output falls on the delay
+    pass_zeros(late / up);
     while (in.read(piece, piece_size)) {
         if (dc && in.count() == piece.size()) // to know the mean from the first sample on
             dc->process(samples(piece).data(), piece.size());
@@ -185,7 +220,8 @@ void run(const command_line& line)
         }
         pass_on();
     }
-    pass_zeros(aligned);
+    out.end_at(rates.outputs(in.count()));
+    pass_zeros(rates.inputs_under(aligned + late % up));
     out.wait();
     interruption::check();
     writer.finish();
@@ -215,6 +251,8 @@ void apply(const arguments& given)
                         "that, and any other filter before.");
     line.flag("align", "take the filter's delay out; the length stays");
     line.option<int>("delay", "N", "the filter's delay, which tap files do not hold");
+    line.option<int>("interpolation", "N",
+                     "raise the rate by this factor before the filter");
     line.option<int>("decimation", "N", "keep one output in so many");
     line.option<int>("threads", "N", "share the filtering among so many threads");
     line.option<std::string>(

@@ -99,6 +99,7 @@ void receive(const arguments&);
 void estimate(const arguments&);
 void design(const arguments&);
 void info(const arguments&);
+void migrate(const arguments&);
 void order(const arguments&);
 
 } // namespace gr::fde::cli

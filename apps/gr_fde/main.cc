@@ -15,6 +15,7 @@ Commands:
   receive    turn a recording of a PSK or QAM signal into symbols
   design     make coefficients: iq, dispersion or inverse
   info       describe a recording or a coefficient file
+  migrate    put our filters into a Companion flowgraph
   order      plan the FFT's output order for hardware
 
 'gr_fde COMMAND --help' tells more, and 'gr_fde --version' shows the version.
@@ -26,8 +27,9 @@ Examples:
 )";
 
 const std::map<std::string, void (*)(const arguments&)> commands{
-    { "apply", apply },   { "estimate", estimate }, { "receive", receive },
-    { "design", design }, { "info", info },         { "order", order },
+    { "apply", apply },     { "estimate", estimate }, { "receive", receive },
+    { "design", design },   { "info", info },         { "order", order },
+    { "migrate", migrate },
 };
 
 } // namespace

@@ -26,6 +26,9 @@ class Python:
         is_tuple = isinstance(ast.parse(text, mode="eval").body, ast.Tuple)
         return f"({text})" if is_tuple else text  # people leave out the brackets
 
+    def window(self, name: str) -> str:
+        return str(self.parameters[name])
+
     def path(self) -> str:
         return str(self.parameters["path"])
 
@@ -70,6 +73,10 @@ class Cpp(Python):
 
     def path(self) -> str:
         return self.string("path")
+
+    def window(self, name: str) -> str:
+        text = re.sub(r"[\w.]+\.(?=WIN_)", "gr::fft::window::", super().window(name))
+        return f"static_cast<gr::fft::window::win_type>({text})"
 
     def string(self, name: str) -> str:
         return json.dumps(self.parameters[name](), ensure_ascii=False)

@@ -10,14 +10,15 @@ python3 -c '
 from gnuradio import fde
 assert fde.engine(fde.coefficients(h=[0, 2])).process([1, 1j]).tolist() == [0, 2]'
 
-python3 - "${source:?}"/grc/*.block.yml <<'PYTHON'
-import os, sys
+python3 - "${source:?}"/grc/{twins,*.block}.yml <<'PYTHON'
+import os, sys, yaml
 from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
 platform = Platform(version=gr.version(), prefs=gr.prefs())
 platform.build_library()
-for path in sys.argv[1:]:
-    assert platform.blocks[os.path.basename(path).split(".")[0]].category == ["FDE"], path
+twins = ["fde_" + name for name in yaml.safe_load(open(sys.argv[1]))["blocks"]]
+for name in twins + [os.path.basename(path).split(".")[0] for path in sys.argv[2:]]:
+    assert platform.blocks[name].category == ["FDE"], name
 PYTHON
 
 for program in gr_fde gr_fde_bench gr_fde_plot; do

@@ -72,7 +72,8 @@ public:
      *        "csv"; empty to go by the extension, with cf32 for SigMF, WAV and pipes
      * \param source what the samples come from. Its rate and metadata carry over, and
      *        its files are never overwritten.
-     * \param delay, decimation source sample i becomes (i + delay) / decimation
+     * \param delay, decimation, interpolation source sample i becomes
+     *        (i · interpolation + delay) / decimation
      * \param shift what was so many Hz above the centre is now the centre
      */
     explicit recording_writer(const std::string& path,
@@ -80,7 +81,8 @@ public:
                               const recording_info& source = {},
                               int delay = 0,
                               int decimation = 1,
-                              double shift = 0);
+                              double shift = 0,
+                              int interpolation = 1);
     ~recording_writer();
 
     void write(const gr_complex* samples, size_t n);

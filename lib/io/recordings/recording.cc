@@ -134,10 +134,12 @@ recording_writer::recording_writer(const std::string& path,
                                    const recording_info& source,
                                    int delay,
                                    int decimation,
-                                   double shift)
+                                   double shift,
+                                   int interpolation)
 {
-    const size_t late = at_least("delay", delay, 0),
-                 step = at_least("decimation", decimation, 1);
+    const size_t late = at_least("delay", delay, 0);
+    const cadence rate(at_least("interpolation", interpolation, 1),
+                       at_least("decimation", decimation, 1));
     if (extension_of(path) == "sigmf" ||
         contains(lower_case(std::filesystem::path(path).filename().string()), ".sigmf."))
         refuse(path, ": SigMF archives cannot be written; name a .sigmf-meta file");
@@ -158,13 +160,15 @@ recording_writer::recording_writer(const std::string& path,
         refuse("the output format '", format, "' is none of ", raw_names,
                has_header ? "" : " and csv");
     else if (is_sigmf(extension))
-        d_sink = create_sigmf(path, *type, source, { late, step, shift });
+        d_sink = create_sigmf(path, *type, source, { late, rate, shift });
     else if (has_header)
-        d_sink = create_wav(path, *type,
-                            source.sample_rate
-                                ? std::optional(*source.sample_rate / decimation)
-                                : std::nullopt,
-                            source.length);
+        d_sink = create_wav(
+            path, *type,
+            source.sample_rate
+                ? std::optional(*source.sample_rate * interpolation / decimation)
+                : std::nullopt,
+            source.length ? std::optional<uint64_t>(rate.outputs(*source.length))
+                          : std::nullopt);
     else
         d_sink = std::make_unique<raw_sink>(path, *type);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "filter/cadence.h"
 // What the formats of recordings have in common.
 
 #include "io/common/input_file.h"
@@ -92,7 +93,8 @@ source_ptr open_csv(input_file file, const text_hints& hints);
 
 //! What has been done to the samples, which their metadata must follow.
 struct processing {
-    uint64_t delay, decimation;
+    uint64_t delay;
+    cadence rate;
     double shift;
 };
 

@@ -21,15 +21,17 @@ public:
                              { "annotations", json::array() } }
                      : json::parse(source.metadata)),
           d_delay(done.delay),
-          d_decimation(done.decimation),
-          d_rate(source.sample_rate)
+          d_interpolation(done.rate.interpolation()),
+          d_decimation(done.rate.decimation()),
+          d_rate(source.sample_rate
+                     ? std::optional(*source.sample_rate * real(d_interpolation))
+                     : std::nullopt)
     {
         json& global = d_meta["global"];
         global["core:datatype"] = type.sigmf_name();
         global.emplace("core:version", "1.0.0");
-        if (source.sample_rate)
-            global["core:sample_rate"] =
-                *source.sample_rate / static_cast<double>(d_decimation);
+        if (d_rate)
+            global["core:sample_rate"] = *d_rate / real(d_decimation);
         for (const char* stale : { "core:sha512", "core:dataset", "core:trailing_bytes" })
             global.erase(stale);
         for (const char* list : { "captures", "annotations" })
@@ -73,42 +75,56 @@ private:
                 add(annotation, key, has_centre ? 0 : -shift);
     }
 
+    //! An index at the interpolated rate, at which the delay and the decimation count.
+    uint64_t in_steps(uint64_t index) const
+    {
+        if (d_interpolation > 1 && index > INT64_MAX / d_interpolation)
+            refuse(d_meta_file.name(), ": the index ", index,
+                   " is too large to interpolate");
+        return index * d_interpolation;
+    }
+
+    uint64_t steps_in(const json& item, const char* key) const
+    {
+        return in_steps(index_in(item, key));
+    }
+
     //! Indices move as tags do, but the first capture still starts the file.
     void move_indices()
     {
-        const uint64_t first = first_index(d_meta);
+        const uint64_t first = in_steps(first_index(d_meta));
         const auto moved = [&](uint64_t index) {
             const uint64_t base = index < first ? 0 : first;
             return base / d_decimation +
                    std::min((index - base + d_delay + d_decimation / 2) / d_decimation,
                             d_length);
         };
-        if (const uint64_t offset = index_in(d_meta["global"], "core:offset"))
+        if (const uint64_t offset = steps_in(d_meta["global"], "core:offset"))
             d_meta["global"]["core:offset"] = offset / d_decimation;
         for (json& capture : d_meta["captures"]) {
-            const uint64_t start = index_in(capture, "core:sample_start");
+            const uint64_t start = steps_in(capture, "core:sample_start");
             place(capture, start - first,
                   start == first ? 0 : moved(start) - first / d_decimation,
                   first / d_decimation);
             capture.erase("core:header_bytes");
         }
         for (json& annotation : d_meta["annotations"]) {
-            const uint64_t start = index_in(annotation, "core:sample_start");
+            const uint64_t start = steps_in(annotation, "core:sample_start");
             annotation["core:sample_start"] = moved(start);
             if (annotation.contains("core:sample_count"))
                 annotation["core:sample_count"] =
-                    moved(start + index_in(annotation, "core:sample_count")) -
+                    moved(start + steps_in(annotation, "core:sample_count")) -
                     moved(start);
         }
     }
 
-    //! Has a capture that began at input `from` begin at output `to`, or as soon as it
+    //! Has a capture that began at step `from` begin at output `to`, or as soon as it
     //! can.
     void place(json& capture, uint64_t from, uint64_t to, uint64_t base)
     {
-        // Output n shows input n·decimation − delay, and an index cannot be negative.
+        // Output n shows step n·decimation − delay, and an index cannot be negative.
         const bool is_counted = capture.contains("core:global_index");
-        const uint64_t count = index_in(capture, "core:global_index");
+        const uint64_t count = steps_in(capture, "core:global_index");
         if (is_counted && count + to * d_decimation < from + d_delay)
             to = ceil_div(from + d_delay - count, d_decimation);
         capture["core:sample_start"] = base + to;
@@ -133,7 +149,7 @@ private:
 
     output_file d_meta_file;
     json d_meta;
-    uint64_t d_delay, d_decimation, d_length = 0;
+    uint64_t d_delay, d_interpolation, d_decimation, d_length = 0;
     std::optional<double> d_rate; //!< of the input
 };
 

@@ -1,17 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Generates flowgraphs with grcc, and runs them."""
 
-import os
-import subprocess
 import sys
 
 import numpy as np
-import yaml
+from companion import TONE, Generating, example, to_file
 from gnuradio import fde
 from scenes import blind_mer_db, draw, transmit
-from support import ROOT, Case, through
-
-TONE = np.exp(2j * np.pi * np.arange(32000) / 8)
+from support import ROOT, db, through
 
 # Runs a flowgraph that has a window, and prints what a block of it puts out after a while.
 WATCH = """
@@ -33,29 +29,6 @@ graph.stop()
 graph.wait()
 numpy.save("watched.npy", sink.data())
 """
-
-
-def example(name):
-    return yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
-
-
-def to_file(name, last):
-    """An example with no window, which writes the first samples of a block to a file."""
-    graph = example(name)
-    graph["options"]["parameters"]["generate_options"] = "no_gui"
-    for block in graph["blocks"]:
-        if block["id"] == "variable_qtgui_range":
-            block |= {"id": "variable", "parameters": {"value": block["parameters"]["value"]}}
-        if block["id"] == "blocks_throttle":
-            block |= {"id": "blocks_head", "parameters": {"num_items": str(len(TONE))}}
-    gone = [b["name"] for b in graph["blocks"] if b["id"].startswith(("qtgui", "snippet"))]
-    graph["blocks"] = [block for block in graph["blocks"] if block["name"] not in gone]
-    graph["blocks"].append({"name": "sink", "id": "blocks_file_sink",
-                            "parameters": {"file": f"{name}.cf32"},
-                            "states": graph["options"]["states"]})
-    graph["connections"] = [link for link in graph["connections"] if link[2] not in gone]
-    graph["connections"].append([last, "0", "sink", "0"])
-    return graph
 
 
 def every_block():
@@ -96,34 +69,7 @@ def every_block():
     return graph
 
 
-class Companion(Case):
-    def setUp(self):
-        self.folder = self.scratch()
-        fde.coefficients().save(self.folder / "saved.json")
-
-    def call(self, *command, status=0):
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True,
-                              timeout=300, env=os.environ | {"QT_QPA_PLATFORM": "offscreen",
-                                                             "HOME": str(self.folder)})
-        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
-        return done.stdout + done.stderr
-
-    def generate(self, graph, language="python", status=0):
-        graph["options"]["parameters"]["output_language"] = language
-        (self.folder / "graph.grc").write_text(yaml.dump(graph))
-        return self.call("grcc", "-o", ".", "graph.grc", status=status)
-
-    def output_of(self, graph, language):
-        name = graph["options"]["parameters"]["id"]
-        self.generate(graph, language)
-        if language == "python":
-            self.call(sys.executable, f"{name}.py")
-        else:
-            self.call("cmake", "-S", name, "-B", "build")
-            self.call("cmake", "--build", "build")
-            self.call(f"build/{name}")
-        return np.fromfile(self.folder / f"{name}.cf32", np.complex64)
-
+class Companion(Generating):
     def watch(self, name, block, change=""):
         self.generate(example(name))
         self.call(sys.executable, "-c", WATCH, name, block, change)
@@ -229,19 +175,17 @@ class Companion(Case):
             self.assertRegex(said, r"\n\s*" + sentence)
         self.assertNotIn("Assertion", said)
 
-    def test_a_stock_block_s_id_is_all_that_changes(self):
-        for kind, parameters in [
-                ("fft_filter_xxx", {"samp_delay": "2", "nthreads": "1"}),
-                ("freq_xlating_fir_filter_xxx", {"center_freq": "3500", "samp_rate": "samp_rate"})]:
-            graph, outputs = to_file("equalizer", "restore"), []
-            (block,) = [block for block in graph["blocks"] if block["name"] == "restore"]
-            block["parameters"] = parameters | {
-                "type": "ccf", "decim": "2", "taps": "filter.firdes.low_pass(1, 32, 6, 1)"}
-            for block["id"] in kind, "fde_" + kind:
-                outputs.append(self.output_of(graph, "python"))
-            stock, ours = outputs
-            self.assertEqual(len(ours), len(TONE) // 2)
-            self.assert_close(ours[:15000], stock[:15000], 2e-3)
+    def test_the_transmitter_example_and_its_slider(self):
+        def spectrum(block, change=""):
+            y = self.watch("transmitter", block, "graph.throttle.set_sample_rate(1e7);" + change)
+            return db(np.mean(abs(np.fft.fft(y.reshape(-1, 64) * np.blackman(64)))**2, axis=0))
+
+        plain, corrected = spectrum("plain_radio"), spectrum("radio")
+        self.assertGreater(np.ptp(plain[5:16]), 3)
+        self.assertLess(np.ptp(corrected[5:16]), 1.5)
+        self.assertLess(corrected[-10] - corrected[10], -50)
+        for mirrored in plain, spectrum("radio", "graph.set_gain_db(0)"):
+            self.assertGreater(mirrored[-10] - mirrored[10], -30)
 
     def test_the_tuner_example_with_a_click_and_its_slider(self):
         click = ("import pmt; graph.set_second(7); graph.throttle.set_sample_rate(1e8); "

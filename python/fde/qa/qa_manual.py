@@ -48,7 +48,6 @@ class Manual(Case):
         self.practise()
         np.savetxt(self.folder / "lowpass.txt", np.hanning(31) / 15)
         (self.folder / "cable.s2p").write_text("1 0 0 .9 0 .9 0 0 0\n3 0 0 .5 -40 .5 -40 0 0")
-        (saved := self.folder / "my_receiver.grc").write_text("id: fft_filter_xxx")
         for page in PAGES:
             script = "".join(snippets(page, "sh"))
             said = self.call("sh", "-ec", "cd ..\n" * ("cd practice" in script) + script)
@@ -57,7 +56,9 @@ class Manual(Case):
                 np.testing.assert_allclose(*(np.double(re.findall(NUMBER, text))
                                              for text in (said, shown)), rtol=0.05)
         self.assertEqual((self.folder / "clean.cs16").stat().st_size, 4 << 20)
-        self.assertEqual(saved.read_text(), "id: fde_fft_filter_xxx")
+        self.call("grcc", "-o", ".", "faster.grc")
+        self.call(sys.executable, "fm_receiver.py")
+        self.assertEqual((self.folder / "sound.f32").stat().st_size, 4 * 77071)
         for name in "mirror.png", "symbols.png":
             self.assertEqual((self.folder / name).read_bytes()[1:4], b"PNG")
 

@@ -65,6 +65,13 @@ class Buffers(Case):
             stock = filter.freq_xlating_fir_filter_ccc(factor, TAPS, 0, 1)
             self.assertLess(queued(fde.tuner(TAPS, factor, [0], 1))[0], 1.15 * queued(stock)[0])
 
+    def test_nor_with_an_interpolation(self):
+        for up, down in (4, 1), (3, 2), (500, 1):
+            stock = queued(filter.rational_resampler_ccc(up, down, TAPS))[0]
+            for block in (fde.rational_resampler_ccc(up, down, TAPS),
+                          fde.equalizer(h=TAPS, interpolation=up, decimation=down)):
+                self.assertLess(queued(block)[0], 1.15 * stock)
+
     def test_nor_with_a_long_filter(self):
         for taps in noise(5000, 1), noise(16384, 1), noise(32000, 1):
             self.assertLess(queued(fde.equalizer(h=taps))[0],

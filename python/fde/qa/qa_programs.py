@@ -12,7 +12,7 @@ import wave
 import numpy as np
 from gnuradio import fde
 from support import (Case, convolve, data_file, db, image_db, imbalanced, noise, rails,
-                     response, through, wait_until)
+                     response, stuffed, through, wait_until)
 
 
 class Program(Case):
@@ -59,6 +59,32 @@ class Apply(Program):
             self.assertEqual(self.says("apply in.cf32 out.cf32 --coefficients c.json " + options),
                              "")
             self.assert_close(self.read("out.cf32"), expected)
+
+    def test_interpolation(self):
+        for up, down, delay in (3, 1, 0), (4, 6, 21), (5, 7, 20), (2, 1, 70001):
+            self.says(f"apply in.cf32 out.cf32 -c c.json --interpolation {up} --decimation {down}"
+                      + f" --align --delay {delay}" * (delay > 0))
+            self.assert_close(self.read("out.cf32"),
+                              through(self.c, np.pad(stuffed(self.x, up), (0, delay)))[delay::down])
+        self.assert_fails("apply in.cf32 o.cf32 -c c.json --interpolation 65537", "65536")
+        self.assert_fails("apply in.cf32 o.cf32 --auto-iq --interpolation 2", "own rate", 2)
+
+    def test_metadata_and_a_shift_follow_an_interpolation(self):
+        self.says("apply in.cf32 in.sigmf-meta --shift 0 --sample-rate 1e6")
+        meta = json.loads((self.folder / "in.sigmf-meta").read_text())
+        meta["annotations"] = [{"core:sample_start": 1000, "core:sample_count": 10}]
+        (self.folder / "in.sigmf-meta").write_text(json.dumps(meta))
+        self.says("apply in.sigmf-meta o.sigmf-meta -c c.json --interpolation 5 --decimation 2 "
+                  "--shift 2e6")
+        z = through(self.c, stuffed(self.x, 5))
+        self.assert_close(self.read("o.sigmf-meta"),
+                          (z * np.exp(-0.8j * np.pi * np.arange(len(z))))[::2], 2e-6)
+        meta = json.loads((self.folder / "o.sigmf-meta").read_text())
+        self.assertEqual(meta["global"]["core:sample_rate"], 2.5e6)
+        self.assertEqual(meta["annotations"],
+                         [{"core:sample_start": 2510, "core:sample_count": 25}])
+        self.says("apply in.sigmf-meta o.wav -c c.json --interpolation 3")
+        self.assertIn("3000000", self.says("info o.wav"))
 
     def test_a_shift(self):
         np.savetxt(self.folder / "h.txt", taps := np.hanning(21))

@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes a Companion block for each entry of twins.yml. Usage: make_twins.py TABLE FOLDER"""
+
+import pathlib
+import sys
+from typing import Any
+
+import yaml
+
+Entry = dict[str, Any]
+
+HELPERS = "<%! from gnuradio.fde import _companion as grc %>\\\n"
+INTERPOLATES = "str(type).startswith('interp')"
+OWN_KEYS = "check", "help", "setter", "afterwards"  # the table's, which Companion does not know
+
+# A block with a design has both factors, and its type says which one counts.
+FACTORS = {"decim": {"hide": f"${{ 'all' if {INTERPOLATES} else 'none' }}",
+                     "check": ["type.startswith('interp') or decim >= 1", "must be at least 1"]},
+           "interp": {"hide": f"${{ 'none' if {INTERPOLATES} else 'all' }}",
+                      "check": ["type.startswith('fir') or interp >= 1", "must be at least 1"]}}
+
+
+class Twin:
+    def __init__(self, stock_id: str, entry: Entry, known: dict[str, Entry]) -> None:
+        self.id, self.entry, self.design = "fde_" + stock_id, entry, entry.get("design")
+        changes = FACTORS if self.design else entry.get("changes", {})
+        names = [*(FACTORS if self.design else []), *entry["parameters"], "max_wait"]
+        self.parameters = {name: known[name] | changes.get(name, {}) for name in names}
+        self.class_name = "${type}" if self.design else entry["class"] + "_${type}"
+
+    def having(self, key: str) -> dict[str, Any]:
+        return {name: each[key] for name, each in self.parameters.items() if each.get(key)}
+
+    def type_parameter(self) -> Entry:
+        types = self.entry["types"]
+
+        def by_letter(place: int, is_complex: str, is_real: str) -> list[str]:
+            return [is_complex if name[place] == "c" else is_real for name in types]
+
+        def label(name: str) -> str:
+            words = {"c": "Complex", "f": "Float"}
+            taps = "Complex Taps" if name[-1] == "c" else "Real Taps"
+            way = {"fir": ", Decimating", "interp": ", Interpolating"}.get(name.split("_")[0], "")
+            return f"{words[name[-3]]}->{words[name[-2]]} ({taps}{way})"
+
+        attributes = {"input": by_letter(-3, "complex", "float"),
+                      "output": by_letter(-2, "complex", "float"),
+                      "taps": by_letter(-1, "complex_vector", "real_vector"),
+                      "cpp": by_letter(-1, "gr_complex", "float")}
+        if self.design:
+            attributes["design"] = by_letter(-1, f"complex_{self.design}", self.design)
+        return {"id": "type", "label": "FIR Type" if self.design else "Type", "dtype": "enum",
+                "options": list(types), "option_labels": [label(name) for name in types],
+                "option_attributes": attributes, "hide": "part"}
+
+    def calls(self, language: str) -> tuple[str, list[str], list[str]]:
+        """The constructor's arguments, the calls that follow it, and the callbacks."""
+        def value(name: str) -> str:
+            helper = {"taps": "vector('taps', type.cpp)", "win": "window('win')"}.get(name)
+            return f"${{grc.{language}(context).{helper}}}" if helper else f"${{{name}}}"
+
+        afterwards, setters = ([f"{method}({value(name)})" for name, method
+                                in self.having(key).items()] for key in ("afterwards", "setter"))
+        arguments = ", ".join(value(name) for name in self.entry["parameters"]
+                              if name not in self.having("afterwards"))
+        if self.design:
+            firdes = "gr::filter::firdes::" if language == "Cpp" else "firdes."
+            taps = f"{firdes}${{type.design}}({arguments})"
+            arguments = f"${{interp if {INTERPOLATES} else decim}}, {taps}"
+            setters.insert(0, f"set_taps({taps})")
+        return arguments, afterwards, [HELPERS + setter for setter in setters]
+
+    def python(self) -> Entry:
+        arguments, afterwards, callbacks = self.calls("Python")
+        # Other blocks' parameters may count on the stock block's imports.
+        return {"imports": "from gnuradio import fde\nfrom gnuradio import filter\n"
+                           "from gnuradio.filter import firdes",
+                "make": f"{HELPERS}fde.{self.class_name}({arguments})"
+                        + "".join(f"\nself.${{id}}.{call}" for call in afterwards),
+                "callbacks": callbacks}
+
+    def cpp(self) -> Entry:
+        arguments, afterwards, callbacks = self.calls("Cpp")
+        classes = ["fir_filter", "interp_fir_filter"] if self.design else [self.entry["class"]]
+        headers = [f"fde/{name}{'_blk' * (name == 'fir_filter')}.h" for name in classes]
+        return {"includes": [f"#include <gnuradio/{header}>"
+                             for header in headers + ["filter/firdes.h"]],
+                "declarations": f"fde::{self.class_name}::sptr ${{id}};",
+                "make": f"{HELPERS}this->${{id}} = fde::{self.class_name}::make({arguments});"
+                        + "".join(f"\nthis->${{id}}->{call};" for call in afterwards),
+                "callbacks": callbacks,
+                "link": ["gnuradio::gnuradio-fde", "gnuradio::gnuradio-filter"],
+                "packages": ["gnuradio-fde"]}
+
+    def documentation(self) -> str:
+        port = self.entry.get("port")
+        return "\n".join([
+            f"A faster stand-in for the {self.entry['label']}, with the same parameters. "
+            "The command gr_fde migrate puts it into a saved flowgraph.", "",
+            "Input: complex or float samples"
+            + (f', and new frequencies on the port "{port}".' if port else "."),
+            f"Output: {self.entry['output']}", "",
+            *(f"{self.parameters[name]['label']}: {words}"
+              for name, words in self.having("help").items())])
+
+    def block(self) -> Entry:
+        port = self.entry.get("port")
+        return {
+            "id": self.id, "label": "FDE " + self.entry["label"], "category": "[FDE]",
+            "flags": ["python", "cpp"],
+            "parameters": [self.type_parameter()] + [
+                {"id": name} | {key: each[key] for key in each if key not in OWN_KEYS}
+                for name, each in self.parameters.items()],
+            "inputs": [{"domain": "stream", "dtype": "${ type.input }"},
+                       *([{"domain": "message", "id": port, "optional": True}] if port else [])],
+            "outputs": [{"domain": "stream", "dtype": "${ type.output }"}],
+            "asserts": [f"${{ fde._check('{self.parameters[name]['label']} {words}.', "
+                        f"lambda: {holds}) }}"
+                        for name, (holds, words) in self.having("check").items()],
+            "templates": self.python(), "cpp_templates": self.cpp(),
+            "documentation": self.documentation(), "file_format": 1}
+
+
+def main(table_path: str, folder: str) -> None:
+    table = yaml.safe_load(pathlib.Path(table_path).read_text())
+    pathlib.Path(folder).mkdir(parents=True, exist_ok=True)
+    for stock_id, entry in table["blocks"].items():
+        twin = Twin(stock_id, entry, table["parameters"])
+        pathlib.Path(folder, twin.id + ".block.yml").write_text(
+            "# SPDX-License-Identifier: GPL-3.0-or-later\n"
+            + yaml.safe_dump(twin.block(), sort_keys=False))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
