@@ -5,7 +5,7 @@ import pathlib
 import sys
 from typing import Any
 
-import yaml
+import yaml  # type: ignore  # its stubs are a package apart
 
 Entry = dict[str, Any]
 

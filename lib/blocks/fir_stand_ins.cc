@@ -202,14 +202,17 @@ rational_resampler<In, Out, Tap>::make(unsigned interpolation,
         taps, taps.empty() ? lowest : given, fractional_bw);
 }
 
-#define FDE_IN_EACH_TYPE(name)                               \
-    template class name<gr_complex, gr_complex, gr_complex>; \
-    template class name<gr_complex, gr_complex, float>;      \
-    template class name<float, gr_complex, gr_complex>;      \
-    template class name<float, float, float>
-
-FDE_IN_EACH_TYPE(fir_filter_blk);
-FDE_IN_EACH_TYPE(interp_fir_filter);
-FDE_IN_EACH_TYPE(rational_resampler);
+template class fir_filter_blk<gr_complex, gr_complex, gr_complex>;
+template class fir_filter_blk<gr_complex, gr_complex, float>;
+template class fir_filter_blk<float, gr_complex, gr_complex>;
+template class fir_filter_blk<float, float, float>;
+template class interp_fir_filter<gr_complex, gr_complex, gr_complex>;
+template class interp_fir_filter<gr_complex, gr_complex, float>;
+template class interp_fir_filter<float, gr_complex, gr_complex>;
+template class interp_fir_filter<float, float, float>;
+template class rational_resampler<gr_complex, gr_complex, gr_complex>;
+template class rational_resampler<gr_complex, gr_complex, float>;
+template class rational_resampler<float, gr_complex, gr_complex>;
+template class rational_resampler<float, float, float>;
 
 } // namespace gr::fde

@@ -157,7 +157,7 @@ class Migrate(Generating):
             "left b (pfb_arb_resampler_xxx): it has no twin", "1 block changed"])
 
     def test_bad_input(self):
-        for content, words in [(b"<?xml version='1.0'?>\n<flow_graph>", "XML .* Companion and save"),
+        for content, words in [(b"<?xml version='1.0'?>\n<flow_graph>", "XML .* and save it"),
                                (b"blocks: [\n  a: b: c", "in line 2"), (b"", "no list of blocks"),
                                (b"import os\n", "no list of blocks"), (b"\0\1", "UTF-8"),
                                (None, "No such file")]:
