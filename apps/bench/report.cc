@@ -57,11 +57,14 @@ void print_text(const table& t)
 
 void print_csv(const std::string& suite, const table& t)
 {
+    const auto field = [](const std::string& name) {
+        return name.find(',') == std::string::npos ? name : '"' + name + '"';
+    };
     for (const auto& row : t.rows)
         for (size_t i = 0; i < row.cells.size(); ++i)
             if (const table::cell value = row.cells[i])
-                std::printf("%s,%s,%s,%.5g\n", suite.c_str(), row.name.c_str(),
-                            t.columns[i].c_str(), *value);
+                std::printf("%s,%s,%s,%.5g\n", suite.c_str(), field(row.name).c_str(),
+                            field(t.columns[i]).c_str(), *value);
     std::fflush(stdout);
 }
 
