@@ -41,8 +41,8 @@ public:
     //! The step of an output, counting the next one as 0.
     size_t step_of(size_t output) const { return d_skip + output * d_decimation; }
 
-    //! The input that an output belongs to. So many inputs give no more outputs than
-    //! that.
+    //! The input that an output belongs to. It is also the most inputs for which there
+    //! need be room for only `output` outputs.
     size_t input_of(size_t output) const
     {
         return d_interpolation == 1 ? step_of(output) : step_of(output) / d_interpolation;
