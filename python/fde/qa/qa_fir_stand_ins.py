@@ -39,7 +39,7 @@ class FirStandIns(Case):
             ours.declare_sample_delay(delay), stock.declare_sample_delay(delay)
             with self.subTest(family=family, kind=kind, up=up, down=down, taps=len(taps)):
                 y, y_tags = run_typed(kind, ours, x, tags, int(rng.choice([5, 333, 10**8])))
-                expected, expected_tags = run_typed(kind, stock, x, tags)
+                expected, expected_tags = run_typed(kind, stock, x, tags, at_once=True)
                 self.assertEqual(len(y), -(-len(x) * up // down))
                 self.assert_close(y, exact(family, x, taps, up, down))
                 # The stock resampler's last outputs may come from beyond its input.
@@ -94,7 +94,8 @@ class FirStandIns(Case):
             squelch = np.repeat(np.arange(20) % 2, rng.integers(700, 2000, 20))
             x = (values(kind[0], len(squelch), 2) * squelch).tolist()
             ours, stock = (run_typed(kind, getattr(module, f"{family}_{kind}")(
-                *arguments_of(family, up, down), taps), x)[0] for module in (fde, filter))
+                *arguments_of(family, up, down), taps), x, at_once=module is filter)[0]
+                for module in (fde, filter))
             stock = stock[:-3 * up]
             self.assertGreater(np.sum(stock == 0), len(stock) / 5)
             self.assertFalse(ours[:len(stock)][stock == 0].any(), (family, kind, up, down))

@@ -107,10 +107,16 @@ def values(letter, n, seed):
     return (noise(n, seed) if letter == "c" else noise(n, seed).real).tolist()
 
 
-def run_typed(name, block, x, tags=(), most_items=10**8):
-    """The output and tags of a block whose name ends with its types, such as fcc."""
+def run_typed(name, block, x, tags=(), most_items=10**8, at_once=False):
+    """The output and tags of a block whose name ends with its types, such as fcc.
+
+    The stock resampler needs its input `at_once`, or it may read items that have not come.
+    """
     graph, sink = gr.top_block(), getattr(blocks, "vector_sink_" + name[-2])()
-    graph.connect(getattr(blocks, "vector_source_" + name[-3])(x, tags=list(tags)), block, sink)
+    source = getattr(blocks, "vector_source_" + name[-3])(x, tags=list(tags))
+    if at_once:
+        source.set_min_output_buffer(2 * len(x) + 2)
+    graph.connect(source, block, sink)
     limit_calls([block], most_items)
     graph.run()
     return np.array(sink.data()), [(t.offset, str(t.key), str(t.value)) for t in sink.tags()]
