@@ -258,13 +258,14 @@ void add_rows(table& t, const paced_case& c, int rounds)
 
 table paced(const settings& s)
 {
-    table t{ "Whole flowgraphs at a radio's pace: the process's CPU time in percent of a "
-             "core, "
-             "its wake-ups a second, and the longest that a sample took from the source "
-             "through the filters",
-             "flowgraph / piece",
-             { "ours", "stock", "ours / stock", "wake-ups", "stock wake-ups", "held ms",
-               "stock held ms" } };
+    table t{
+        "Whole flowgraphs at a radio's pace: the process's CPU time in percent of a "
+        "core, its wake-ups a second, and the longest that a sample took from the source "
+        "through the filters",
+        "flowgraph / piece",
+        { "ours", "stock", "ours / stock", "wake-ups", "stock wake-ups", "held ms",
+          "stock held ms" }
+    };
     const int rounds = (s.rounds + 2) / 3;
     for (const paced_case& c : { paced_case{ "trunking", trunking },
                                  { "broadcast FM", broadcast },

@@ -172,8 +172,7 @@ void run(const command_line& line)
             ? 1 << 20
             : std::clamp<size_t>(8 * c.direct().size(), 1 << 16, 1 << 20);
     const detail::cadence rates(up, step);
-    const size_t piece_size =
-        std::clamp<size_t>(rates.input_of(most_items), 1, most_items);
+    const size_t piece_size = rates.inputs_within(most_items);
 
     // An output falls on the delay if the signal starts this late: by zeros before it,
     // and for less than a sample, before the taps.

@@ -77,7 +77,7 @@ protected:
         : streaming_block<Block>(
               options.rate.ratio(),
               std::min(options.block_size > 0 ? options.block_size : long_call,
-                       inputs_within(longest_call, options.rate))),
+                       options.rate.inputs_within(longest_call))),
           d_filter(taps, for_scheduler(options, long_call))
     {
         this->set_relative_rate(options.rate.interpolation(), options.rate.decimation());
@@ -123,12 +123,6 @@ private:
     //! No buffer is made for longer calls than this, which would gain nothing.
     static constexpr size_t longest_call = 1 << 20;
 
-    //! The most inputs for which neither they nor their outputs are more than `items`.
-    static size_t inputs_within(size_t items, cadence rate)
-    {
-        return std::clamp<size_t>(rate.input_of(items), 1, items);
-    }
-
     static stream_options for_scheduler(stream_options options, size_t long_call)
     {
         // Our windows take whole vectors. For a few samples more, one twice as long would
@@ -136,16 +130,9 @@ private:
         const size_t call =
             long_call - long_call % (max_lanes * options.rate.decimation());
         options.call = options.block_size == 0
-                           ? std::max(inputs_within(usual_call, options.rate), call)
+                           ? std::max(options.rate.inputs_within(usual_call), call)
                            : 0;
         return options;
-    }
-
-    static auto first_from(const std::vector<tag_t>& tags, size_t offset)
-    {
-        return std::partition_point(tags.begin(), tags.end(), [=](const tag_t& tag) {
-            return tag.offset < offset;
-        });
     }
 
     void reset_if_asked()

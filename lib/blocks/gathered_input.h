@@ -9,6 +9,13 @@
 
 namespace gr::fde::detail {
 
+//! Of tags in rising order, the first that is not before `offset`.
+inline auto first_from(const std::vector<tag_t>& tags, size_t offset)
+{
+    return std::partition_point(tags.begin(), tags.end(),
+                                [=](const tag_t& tag) { return tag.offset < offset; });
+}
+
 //! Items and their tags that a block has taken from the scheduler, and not yet used. It
 //! is emptied before it is filled again.
 class gathered_input
@@ -40,12 +47,7 @@ public:
     //! The tags of the first `n` items, with offsets that count from data().
     void copy_tags(size_t n, std::vector<tag_t>& to) const
     {
-        const auto from = [this](size_t item) {
-            return std::partition_point(
-                d_tags.begin(), d_tags.end(),
-                [item](const tag_t& tag) { return tag.offset < item; });
-        };
-        to.assign(from(d_first), from(d_first + n));
+        to.assign(first_from(d_tags, d_first), first_from(d_tags, d_first + n));
         for (tag_t& tag : to)
             tag.offset -= d_first;
     }

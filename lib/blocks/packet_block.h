@@ -37,9 +37,7 @@ protected:
                 continue;
             }
             const auto here = next;
-            const auto later = std::find_if(here, tags.end(), [&](const tag_t& tag) {
-                return tag.offset > c.consumed;
-            });
+            const auto later = first_from(tags, c.consumed + 1);
             const auto announced = std::find_if(
                 here, later, [&](const tag_t& tag) { return length_in(tag) > 0; });
             if (d_packet && announced != later) {

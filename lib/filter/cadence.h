@@ -64,6 +64,13 @@ public:
     //! The most that `n` inputs ever have.
     size_t most_outputs(size_t n) const { return skipping(0).outputs(n); }
 
+    //! The most inputs, but at least one, for which neither they nor their outputs are
+    //! more than `items`.
+    size_t inputs_within(size_t items) const
+    {
+        return std::clamp<size_t>(input_of(items), 1, items);
+    }
+
     //! The output nearest to `delay` steps after an input. A tie goes to the later one,
     //! and an output that has passed counts as the next.
     size_t nearest_output(size_t input, size_t delay = 0) const

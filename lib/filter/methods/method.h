@@ -75,7 +75,7 @@ void pick(const Item* from, size_t count, size_t step, Item* to)
 // The methods that a plan can name.
 method_ptr make_direct(const tap_span& taps, size_t decimation);
 method_ptr make_window(const tap_span& taps, const plan& p, size_t decimation);
-method_ptr make_partitioned(const tap_span& taps, const plan& p);
+method_ptr make_partitioned(const tap_span& taps, const plan& p, size_t decimation);
 method_ptr make_polyphase(const tap_span& taps, const plan& p, size_t decimation);
 template <class In, class Out>
 basic_method_ptr<In, Out> make_banded(const tap_span& taps, cadence rate);

@@ -73,10 +73,10 @@ private:
 class partitioned_method final : public method
 {
 public:
-    partitioned_method(const tap_span& taps, const plan& p)
+    partitioned_method(const tap_span& taps, const plan& p, size_t decimation)
         : d_plan(p),
           d_direct(taps.part(0, p.head_taps)),
-          d_undecimated(p.hop),
+          d_undecimated(decimation > 1 ? p.hop : 0),
           d_reach(std::max(d_direct.reach(), p.head.fft_size)),
           d_priming_reach(
               std::max(d_reach, (p.head.partitions + 1) * p.head.fft_size / 2))
@@ -174,9 +174,9 @@ private:
 
 } // namespace
 
-method_ptr make_partitioned(const tap_span& taps, const plan& p)
+method_ptr make_partitioned(const tap_span& taps, const plan& p, size_t decimation)
 {
-    return std::make_unique<partitioned_method>(taps, p);
+    return std::make_unique<partitioned_method>(taps, p, decimation);
 }
 
 } // namespace gr::fde::detail

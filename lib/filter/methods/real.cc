@@ -93,9 +93,7 @@ public:
     widened_method(method_ptr filter, cadence rate)
         : d_filter(std::move(filter)),
           d_history(d_filter->priming_reach(), room_for(*d_filter)),
-          d_in(round_up(std::max<size_t>(
-                            std::min(converted_piece, rate.input_of(converted_piece)), 1),
-                        hop())),
+          d_in(round_up(rate.inputs_within(converted_piece), hop())),
           d_out(std::is_same_v<Out, float> ? rate.most_outputs(d_in.size()) : 0)
     {
     }

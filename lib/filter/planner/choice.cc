@@ -86,12 +86,10 @@ method_ptr make_planned(const tap_span& taps, const plan& p, cadence rate)
         return make_branched(taps, p, rate);
     if (p.method == plan::kind::direct) // its zeros are exact as it is
         return make_direct(taps, rate.decimation());
-    return make_muting(p.method == plan::kind::window
-                           ? make_window(taps, p, rate.decimation())
-                       : p.method == plan::kind::partitioned
-                           ? make_partitioned(taps, p)
-                           : make_polyphase(taps, p, rate.decimation()),
-                       taps.size);
+    const auto make = p.method == plan::kind::window        ? make_window
+                      : p.method == plan::kind::partitioned ? make_partitioned
+                                                            : make_polyphase;
+    return make_muting(make(taps, p, rate.decimation()), taps.size);
 }
 
 method_ptr choose_method(const tap_span& taps,

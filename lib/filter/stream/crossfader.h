@@ -54,7 +54,7 @@ private:
     size_t d_fade;
     size_t d_steps; //!< from one input to the next
     size_t d_faded = 0;
-    aligned<gr_complex> d_old, d_voice;
+    aligned<gr_complex> d_old, d_voice; //!< with room for at least one input's outputs
 };
 
 } // namespace gr::fde::detail

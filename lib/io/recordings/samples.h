@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "filter/cadence.h"
 // What the formats of recordings have in common.
 
+#include "filter/cadence.h"
 #include "io/common/input_file.h"
 #include "io/common/sample_type.h"
 #include "support/output_file.h"

@@ -150,7 +150,7 @@ private:
     output_file d_meta_file;
     json d_meta;
     uint64_t d_delay, d_interpolation, d_decimation, d_length = 0;
-    std::optional<double> d_rate; //!< of the input
+    std::optional<double> d_rate; //!< in steps a second
 };
 
 } // namespace
