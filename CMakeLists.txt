@@ -28,9 +28,11 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${FDE_WERROR}>:-Werror>)
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital)
 # Some packages take another major version for a mismatch, so a bound is checked apart.
 macro(fde_find_at_least package least)
-  find_package(${package} REQUIRED NO_MODULE)
-  if(${package}_VERSION AND ${package}_VERSION VERSION_LESS ${least})
-    message(FATAL_ERROR "${package} ${least} or later is needed, not ${${package}_VERSION}")
+  find_package(${package} QUIET NO_MODULE)
+  if(NOT ${package}_FOUND OR (${package}_VERSION AND ${package}_VERSION VERSION_LESS ${least}))
+    message(FATAL_ERROR "${package} ${least} or later is needed, and was not found. If your "
+      "system's is older, build it from its source, install it in /usr/local, and remove "
+      "${PROJECT_BINARY_DIR}. docs/install.md has more.")
   endif()
 endmacro()
 fde_find_at_least(hwy 1.0)
@@ -45,6 +47,7 @@ find_package(Threads REQUIRED)
 include(GNUInstallDirs)
 include(cmake/relocatable.cmake)
 
+include(cmake/start_install.cmake)
 if(ENABLE_PYTHON) # first, so that the longest compile does not start last
   add_subdirectory(python/fde)
   include(cmake/manuals.cmake)

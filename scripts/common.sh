@@ -1,55 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # shellcheck shell=bash
-# Installs what is missing and builds. Sourced by the other scripts; writes only to stderr.
+# Builds, and shows how far it has come. Sourced by the other scripts; writes only to stderr.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
-# shellcheck disable=SC2034  # for the scripts that source this
-{
-    build_packages=(g++ cmake ninja-build make pkgconf gnuradio gnuradio-dev libvolk2-dev
-        libhwy-dev libboost-program-options-dev pybind11-dev python3-dev python3-numpy
-        python3-matplotlib libeigen3-dev nlohmann-json3-dev libsndfile1-dev libarchive-dev
-        libyaml-cpp-dev python3-yaml)
-    bench_packages=(libfftw3-dev libliquid-dev libsoxr-dev gr-iqbal)
-    companion_packages=(gir1.2-gtk-3.0 librsvg2-common)
-    test_packages=(libcppunit-dev libfftw3-dev python3-scipy xvfb)
-}
+# shellcheck source=scripts/packages.sh
+source "$root/scripts/packages.sh"
 
 say() { echo "gr-fde: $*" >&2; }
-
-is_debian_12() {
-    grep -qsx 'VERSION_CODENAME=bookworm' /etc/os-release && command -v apt-get >/dev/null
-}
-
-# need PACKAGE...: installs those that are missing. On other systems it only notes them,
-# to be listed if the build fails.
-needed=()
-need() {
-    needed+=("$@")
-    is_debian_12 || return 0
-    local package installed missing=() as_root=()
-    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
-    for package in "$@"; do
-        grep -qxF "installed $package" <<<"$installed" || missing+=("$package")
-    done
-    [ ${#missing[@]} -gt 0 ] || return 0
-
-    say "installing ${#missing[@]} missing packages: ${missing[*]}"
-    if [ "$(id -u)" -ne 0 ]; then
-        if ! command -v sudo >/dev/null; then
-            say "there is no sudo here. As root, run: apt-get install ${missing[*]}"
-            return 1
-        fi
-        as_root=(sudo)
-        sudo true # so that it asks for the password in plain view
-    fi
-    step "reading the package lists" "${as_root[@]}" apt-get update ||
-        say "going on with the old package lists"
-    step installing "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -o APT::Status-Fd=1 --no-install-recommends "${missing[@]}"
-    rm -f "$build/configured" # optional libraries may have arrived
-}
 
 # progress TITLE: reads what apt, ninja or make prints, and says how far it has come. A
 # terminal gets one line that changes, and anything else a line for each quarter.
@@ -88,12 +47,20 @@ step() {
         grep -vE '^(dl|pm)status:' "$log" >&2
         say "failed: $*"
         say "the lines above are also in $log"
-        is_debian_12 || say "the build needs what Debian calls: ${needed[*]}"
+        advise
         return 1
     fi
 }
 
 logged() { step running "$@"; }
+
+# jobs_that_fit: one for each core, unless memory is short, as on a Raspberry Pi.
+jobs_that_fit() {
+    local kb_for_a_job=1000000 # the largest of the joined sources takes about so much
+    awk -v cores="$(nproc)" -v each=$kb_for_a_job '
+        $1 == "MemAvailable:" && $2 < cores * each { cores = $2 < each ? 1 : int($2 / each) }
+        END { print cores }' /proc/meminfo
+}
 
 # make_target 'TARGET...' [CMAKE_OPTION...]: builds in $build, one caller at a time.
 make_target() {
@@ -108,11 +75,21 @@ make_target() {
             if [ ! -e "$build/CMakeCache.txt" ]; then
                 first=(-DCMAKE_UNITY_BUILD=ON)
                 command -v ninja >/dev/null && first+=(-G Ninja)
+                [ -z "$gnuradio_prefix" ] || first+=(-DCMAKE_PREFIX_PATH="$gnuradio_prefix")
             fi
             step configuring cmake -S "$root" -B "$build" "${first[@]}" "$@" || exit
             touch "$build/configured"
         fi
         NINJA_STATUS='[%f/%t] ' step compiling \
-            cmake --build "$build" --target "${targets[@]}" --parallel "$(nproc)"
+            cmake --build "$build" --target "${targets[@]}" --parallel "$(jobs_that_fit)"
     ) 9>"$build/lock"
+}
+
+# find_test_data: sets FDE_TEST_DATA to the real recordings beside the checkout, unless it is set.
+find_test_data() {
+    if [ -z "${FDE_TEST_DATA:-}" ] && [ -d "$root/../shared/data" ]; then
+        FDE_TEST_DATA=$(cd "$root/../shared/data" && pwd)
+        export FDE_TEST_DATA
+    fi
+    [ -n "${FDE_TEST_DATA:-}" ] || say "FDE_TEST_DATA is not set: tests on real recordings are skipped"
 }

@@ -7,7 +7,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/../common.sh"
 
 # sanitized FOLDER TARGET FLAGS [CMAKE_OPTION...]: leaves $build at that folder.
 sanitized() {
-    need "${build_packages[@]}" "${test_packages[@]}" clang libclang-rt-14-dev llvm-14
+    need "${build_packages[@]}" "${test_packages[@]}" clang 'libclang-rt-dev|clang' llvm
     build=$root/build/$1
     make_target "$2" -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DENABLE_PYTHON=OFF \
         -DCMAKE_CXX_FLAGS="-gline-tables-only -fno-omit-frame-pointer $3" "${@:4}"
