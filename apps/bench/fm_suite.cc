@@ -37,8 +37,8 @@ struct broadcast {
         for (size_t n = 0; n < fm_length; ++n) {
             const double t = static_cast<double>(n) / fm_rate,
                          pilot = 2 * M_PI * 19e3 * t;
-            const gr_complex audio =
-                2.0f * bass[n] + 0.7f * treble[n]; // sum and difference
+            // Sum and difference.
+            const gr_complex audio = 2.0f * bass[n] + 0.7f * treble[n];
             const double turn = 2 * M_PI * 75e3 / fm_rate *
                                 (audio.real() + 0.6 * audio.imag() * std::sin(2 * pilot) +
                                  0.09 * std::sin(pilot));

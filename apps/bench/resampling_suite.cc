@@ -102,8 +102,8 @@ resampling liquid_rresamp([[maybe_unused]] const resampling_case& c)
 resampling sox_resampler([[maybe_unused]] const resampling_case& c)
 {
 #ifdef FDE_HAVE_SOXR
-    soxr_quality_spec_t quality =
-        soxr_quality_spec(SOXR_LQ, 0); // its fastest with a filter
+    // Its fastest quality that has a filter.
+    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_LQ, 0);
     quality.passband_end = pass_edge / stop_edge;
     const std::shared_ptr<soxr> r(
         soxr_create(c.down, c.up, c.floats(), nullptr, nullptr, &quality, nullptr),

@@ -232,8 +232,8 @@ void run(const command_line& line)
     recording_writer writer(line.operand(1), output_format(line, line.operand(1)), source,
                             static_cast<int>(delay - aligned), static_cast<int>(step),
                             line.get("shift", 0.0), static_cast<int>(up));
-    const size_t unshifted =
-        std::min<size_t>(aligned, front.delay()); // the phase is 0 at the first sample
+    // The phase is 0 at the first sample.
+    const size_t unshifted = std::min<size_t>(aligned, front.delay());
     output out(writer, detail::ceil_div(aligned, step),
                shift * detail::real(aligned - unshifted), shift * detail::real(step),
                fm ? &*fm : nullptr);

@@ -41,8 +41,8 @@ public:
         size_t held;    //!< from earlier looks
         size_t room;    //!< the most that one run takes
         size_t buffer;  //!< the most that can wait upstream
-        bool left_over =
-            false; //!< some of `arrived` was due, but did not fit the last run
+        //! Some of `arrived` was due, but did not fit the last run.
+        bool left_over = false;
     };
 
     //! Whether to run now, on what has arrived and what is held.

@@ -187,8 +187,8 @@ private:
         const size_t before = c.produced;
         if (owed > 0 && this->filter_zeros(c, rate().input_of(owed - 1) + 1) == 0)
             return false;
-        c.produced =
-            std::min<uint64_t>(c.produced, before + owed); // the last zero may have more
+        // The last zero may have more.
+        c.produced = std::min<uint64_t>(c.produced, before + owed);
         d_packet->made += c.produced - before;
         if (c.produced - before == owed)
             d_packet.reset();

@@ -92,8 +92,8 @@ class qa_allocations : public CppUnit::TestFixture
 
     void no_block_allocates()
     {
-        const auto frozen =
-            iq_corrector::make(17, 1e6, true); // a new estimate does allocate
+        // A new estimate does allocate.
+        const auto frozen = iq_corrector::make(17, 1e6, true);
         frozen->set_frozen(true);
         const std::vector<block_sptr> blocks{
             equalizer::make(coefficients(random.noise(3000), { 1 }), 3, 0, 100),

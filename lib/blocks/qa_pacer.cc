@@ -140,8 +140,8 @@ class qa_pacer : public CppUnit::TestFixture
         for (const size_t items : { 1024, 4096 }) {
             pieces between;
             for (const piece& run : play(steady(items, items * 417ns), 10ms).runs) {
-                between.push_back(
-                    { run.at, run.items / 20 + 1 }); // as a stock block cuts them
+                // As a stock block cuts them.
+                between.push_back({ run.at, run.items / 20 + 1 });
                 between.push_back({ run.at + 50us, run.items / 20 + 1 });
             }
             between.erase(between.begin(), between.begin() + 20); // while it settles

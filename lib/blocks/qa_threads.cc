@@ -135,8 +135,8 @@ class qa_threads : public CppUnit::TestFixture
                  filter, fft, pair, circular, corrector, adaptive, cancelling, fm })
             jobs.emplace_back([&x, block, driver = std::make_shared<hand_driven>(block)] {
                 const int items = std::dynamic_pointer_cast<sync_block>(block) ? 8 : 512;
-                int made =
-                    block->name() == "adaptive_equalizer" ? 1 : 0; // it looks ahead
+                // The adaptive equalizer looks ahead.
+                int made = block->name() == "adaptive_equalizer" ? 1 : 0;
                 for (size_t at = 0; at < x.size(); at += 512)
                     made += driver->feed(&x[at], items);
                 CPPUNIT_ASSERT_EQUAL_MESSAGE(block->name(), 128 * items, made);

@@ -165,8 +165,8 @@ private:
     const pmt::pmt_t d_training_key, d_lock_key = pmt::intern("fde_lock");
     std::deque<tag_t> d_waiting; //!< with positions in the queue for their offsets
     size_t d_unreported = 0;
-    size_t d_untrained = 0,
-           d_patience; //!< symbols; no patience once there is nothing to say
+    //! In symbols. There is no patience once there is nothing to say.
+    size_t d_untrained = 0, d_patience;
 };
 
 } // namespace gr::fde::detail

@@ -77,8 +77,8 @@ void remove_delay(curve& points, double widest)
     double turns = 0, span = 0;
     for (auto a = points.begin(), b = std::next(a); b != points.end(); ++a, ++b) {
         const complex_d change = b->second * std::conj(a->second);
-        if (b->first - a->first <=
-            widest) { // weak points, as at a null, count for little
+        // Weak points, as at a null, count for little.
+        if (b->first - a->first <= widest) {
             turns += std::abs(change) * std::arg(change) / (2 * pi);
             span += std::abs(change) * (b->first - a->first);
         }

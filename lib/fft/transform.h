@@ -31,8 +31,8 @@ class transform
 {
 public:
     static constexpr size_t min_size = 32;
-    static constexpr size_t longest_strip =
-        64; //!< in rows; a power of 8, as the passes are
+    //! In rows; a power of 8, as the passes are.
+    static constexpr size_t longest_strip = 64;
 
     //! A larger transform needs the caches' bandwidth for its own tables.
     static constexpr size_t largest_fetching = 8192;

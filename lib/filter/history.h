@@ -62,8 +62,8 @@ public:
     {
         for (size_t done = 0; done < n;) {
             size_t piece = n - done;
-            if (done >= reach &&
-                !overwritten) { // the call itself holds the past that is needed
+            // The call itself holds the past that is needed.
+            if (done >= reach && !overwritten) {
                 run(in + done, piece);
                 remember(in + done, piece);
                 return;

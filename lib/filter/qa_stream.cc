@@ -141,8 +141,8 @@ class qa_stream : public CppUnit::TestFixture
                          step = 1 + d_random.any_scale(40);
             const rails filter = random_rails(taps);
             vector_f x;
-            while (x.size() <
-                   300000) { // gaps of about the filter's length are the hard ones
+            // Gaps of about the filter's length are the hard ones.
+            while (x.size() < 300000) {
                 const vector_f burst = d_random.noise(1 + d_random.any_scale(3 * taps));
                 x.insert(x.end(), burst.begin(), burst.end());
                 x.resize(x.size() + (trial % 2 == 0 ? d_random.between(taps - 1, taps + 1)

@@ -100,8 +100,8 @@ double scatter_of(const std::vector<part>& parts)
         scatter += std::norm(each.pull - share * all.pull) / std::max(1 - share, 0.1);
         concentration += share * share;
     }
-    return scatter /
-           (1 + std::sqrt(concentration)); // less what a few parts show by chance
+    // Less what a few parts show by chance.
+    return scatter / (1 + std::sqrt(concentration));
 }
 
 } // namespace
@@ -198,8 +198,8 @@ double image_evidence::step(vector_d& terms)
     for (size_t r = 0; r < count; ++r) {
         row& at = d_rows[r];
         const pair_sum& sum = d_sums.pairs[at.pair];
-        const double outlying =
-            std::max(std::sqrt(misfits[r] / variance) / 2.5, 1.0); // Huber
+        // Huber's weight for outliers.
+        const double outlying = std::max(std::sqrt(misfits[r] / variance) / 2.5, 1.0);
         // A skirt's product does not average out over its pairs, as noise does.
         at.scale = 1 / std::sqrt(powers[r] * outlying * variance * pairs_alike +
                                  30 * at.own * at.own);

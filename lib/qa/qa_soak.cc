@@ -35,8 +35,8 @@ struct counted_source : sync_block {
 
     int work(int space, gr_vector_const_void_star&, gr_vector_void_star& out) override
     {
-        while (limit ==
-               sent) // unlike the standard sleep, this one lets lock() interrupt it
+        // Unlike the standard sleep, this one lets lock() interrupt it.
+        while (limit == sent)
             boost::this_thread::sleep(boost::posix_time::microseconds(200));
         const uint64_t n = std::min(
             { static_cast<uint64_t>(space), limit - sent, period - sent % period });

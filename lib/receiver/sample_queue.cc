@@ -13,8 +13,8 @@ constexpr int64_t spare_samples = 8192;
 
 void copy_finite(const gr_complex* x, size_t n, gr_complex* out)
 {
-    constexpr float largest =
-        1e12f; // past this a value's power would overflow in the sums
+    // Past this a value's power would overflow in the sums.
+    constexpr float largest = 1e12f;
     std::transform(floats(x), floats(x + n), floats(out),
                    [](float value) { return std::abs(value) < largest ? value : 0; });
 }

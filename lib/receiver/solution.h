@@ -80,8 +80,8 @@ bool is_repetitive(const Symbol* decisions, size_t n)
         return true;
     for (size_t period = 9; period <= 16; ++period) { // shorter ones divide these
         int changes = 0;
-        for (size_t k = period; k < n;
-             ++k) // with no branch, which could not be predicted
+        // With no branch, which could not be predicted.
+        for (size_t k = period; k < n; ++k)
             changes += (decisions[k].real() != decisions[k - period].real()) |
                        (decisions[k].imag() != decisions[k - period].imag());
         if (symbols_a_change * changes <= n - period)

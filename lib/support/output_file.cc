@@ -37,8 +37,8 @@ output_file::output_file(const std::string& path)
     } else if (exists && !S_ISREG(old.st_mode)) {
         d_descriptor = open(path.c_str(), O_WRONLY | O_CLOEXEC);
     } else if (!exists || access(path.c_str(), W_OK) == 0) {
-        const fs::path target =
-            exists ? fs::canonical(path) : fs::path(path); // a link stays one
+        // A link stays one.
+        const fs::path target = exists ? fs::canonical(path) : fs::path(path);
         d_target = target;
         for (int attempt = 0; attempt == 0 || (d_descriptor < 0 && errno == EEXIST);
              ++attempt) {

@@ -156,9 +156,8 @@ private:
     const size_t d_other_cores = std::max(std::thread::hardware_concurrency(), 1U) - 1;
     std::mutex d_mutex;
     std::condition_variable d_posted, d_finished;
-    std::atomic<shared_job*> d_open{
-        nullptr
-    }; //!< those with parts that nobody has started
+    //! The jobs with parts that nobody has started.
+    std::atomic<shared_job*> d_open{ nullptr };
     std::multiset<size_t> d_claims;
     size_t d_claimed = 0, d_wanted = 0, d_running = 0;
     bool d_forked = false;

@@ -21,8 +21,8 @@ public:
 
     /*!
      * \param V, W, H N bins each in natural order, or one for a constant
-     * \param order the cycle_fft's, which must be pair-adjacent; empty for
-     * default_order() \param fft_size N; 0 takes it from the bins or the order
+     * \param order the cycle_fft's, and pair-adjacent; empty for default_order()
+     * \param fft_size N; 0 takes it from the bins or the order
      */
     static sptr make(const std::vector<gr_complex>& V,
                      const std::vector<gr_complex>& W,

@@ -15,7 +15,8 @@ public:
 
     const path_fit& fit() const { return d_fit; }
 
-    //! Starts to learn afresh. \param from whose taps to start with; null for zeros
+    //! Starts to learn afresh.
+    //! \param from whose taps to start with; null for zeros
     void restart(const candidate* from);
 
     //! Brings error() up to date.

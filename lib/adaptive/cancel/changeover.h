@@ -21,7 +21,8 @@ public:
     {
     }
 
-    //! At the end of a hop, takes the taps for the next. \param taps null for zeros
+    //! At the end of a hop, takes the taps for the next.
+    //! \param taps null for zeros
     void use(const vector_f* taps)
     {
         d_is_fading = taps ? *taps != d_taps : !d_is_bare;

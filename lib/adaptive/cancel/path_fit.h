@@ -24,7 +24,8 @@ public:
     const vector_f& taps() const { return d_taps; }
     const fit_memory& memory() const { return d_memory; }
 
-    //! Forgets all evidence. \param from whose taps to start with; null for zeros
+    //! Forgets all evidence.
+    //! \param from whose taps to start with; null for zeros
     void restart(const path_fit* from);
 
     //! Takes a frame and what the taps left of it. Says whether they have changed.

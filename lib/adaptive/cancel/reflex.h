@@ -60,8 +60,8 @@ public:
                (is_worse(d_recent[0]) && !is_worse(d_recent[1]));
     }
 
-    //! After the contest has had that hop. \param has_turned whether it now chooses the
-    //! other
+    //! After the contest has had that hop.
+    //! \param has_turned whether it now chooses the other
     void observe(bool has_turned)
     {
         if (has_turned)

@@ -24,8 +24,8 @@ public:
     void load(const vector_f& taps)
     {
         const size_t count = d_shape.taps, couple = d_bins.fft.couple_floats();
-        const float scale =
-            1 / static_cast<float>(d_bins.size()); // the inverse is unscaled
+        // The inverse is unscaled.
+        const float scale = 1 / static_cast<float>(d_bins.size());
         for (size_t b = 0; b < d_shape.branches(); ++b) {
             d_bins.kernels.blend(2 * count, 0, floats(d_scaled.data()), scale,
                                  floats(&taps[b * count]));

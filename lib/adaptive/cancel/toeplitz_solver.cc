@@ -113,8 +113,8 @@ void toeplitz_solver::pose(const bin_arrays& spectra,
     d_pull = ridge / damping;
     for (size_t b = 0; b < d_rows; ++b) {
         const double diagonal = d_lags.at(b, b)[d_taps - 1].real();
-        d_ridges[b] =
-            diagonal > 0 ? damping * diagonal : 1; // any will do for a dead branch
+        // Any will do for a dead branch.
+        d_ridges[b] = diagonal > 0 ? damping * diagonal : 1;
         d_lags.at(b, b).set(d_taps - 1, diagonal + d_ridges[b]);
         for (size_t i = b * d_taps; i < (b + 1) * d_taps; ++i)
             d_wanted[i] =

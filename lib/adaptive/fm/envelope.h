@@ -54,10 +54,8 @@ public:
     // Of the block that was last measured.
     double latest_level() const { return d_latest_level; }
     double latest_ripple() const { return d_latest_ripple; }
-    double latest_sway() const
-    {
-        return d_latest_sway;
-    } //!< the ripple that its level adds
+    //! The ripple that its level adds.
+    double latest_sway() const { return d_latest_sway; }
     const float* magnitudes() const { return d_magnitudes.data(); }
 
     void measure(const gr_complex* x)

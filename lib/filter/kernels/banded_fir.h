@@ -78,8 +78,8 @@ public:
 
 private:
     table d_table;
-    std::vector<uint32_t>
-        d_output_at; //!< a round's first that is so many steps past an input
+    //! A round's first that is so many steps past an input.
+    std::vector<uint32_t> d_output_at;
     void (*d_kernel)(const table&, const job&);
 };
 

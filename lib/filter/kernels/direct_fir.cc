@@ -36,8 +36,8 @@ void one_by_one(
         const float* oldest = x + 2 * n * step + 2 - length;
         complex_d total = 0;
         for (size_t k = first_float(fir); k < length;) {
-            row<L> to_i = zero_row<L>(),
-                   to_q = zero_row<L>(); // here, just two vectors each
+            // Here, just two vectors each.
+            row<L> to_i = zero_row<L>(), to_q = zero_row<L>();
             for (const size_t end = std::min(length, k + longest_sum * 2 * L); k < end;
                  k += 2 * L) {
                 const vec<L> low = hn::LoadU(d, oldest + k),

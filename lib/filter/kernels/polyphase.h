@@ -60,8 +60,8 @@ public:
     struct products {
         const float* spectra; //!< the work areas of the groups of lanes
         size_t groups, pitch; //!< and the floats from one to the next
-        const uint32_t*
-            rows; //!< for each bin in the inverse's order: its row, and its mirror's
+        //! For each bin in the inverse's order: its row, and its mirror's.
+        const uint32_t* rows;
         size_t points;
         size_t inverse_lanes;
     };

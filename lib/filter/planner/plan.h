@@ -40,10 +40,8 @@ struct plan {
         size_t partitions;
         bool spread = false;
 
-        size_t first_tap() const
-        {
-            return spread ? fft_size : fft_size / 2;
-        } //!< of a tail
+        //! Where in the filter a tail starts.
+        size_t first_tap() const { return spread ? fft_size : fft_size / 2; }
     };
 
     kind method = kind::direct;
@@ -81,11 +79,11 @@ struct plan {
 //! The cheapest plan on the current target, by a model of the costs. Nothing is timed.
 plan make_plan(const workload& work);
 
-//! How a real stream gets to a kernel: as it is, two samples at a time, or with a Q of
-//! zero.
+//! How a real stream reaches a kernel: as it is, in pairs, or with a Q of zero.
 enum class real_route { banded, paired, widened };
 
-//! The cheapest of them. \param out_floats 1 for real outputs, and 2 for complex ones
+//! The cheapest of them.
+//! \param out_floats 1 for real outputs, and 2 for complex ones
 real_route plan_real(const workload& work, size_t out_floats);
 
 } // namespace gr::fde::detail

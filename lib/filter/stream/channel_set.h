@@ -36,8 +36,8 @@ public:
         std::shared_ptr<worker_pool> workers;
         int64_t target = current_target(); //!< which all that is made from it must have
         plan costs;
-        std::optional<polyphase::shape>
-            shared; //!< if the channels share the forward transform
+        //! If the channels share the forward transform.
+        std::optional<polyphase::shape> shared;
     };
 
     struct channel {

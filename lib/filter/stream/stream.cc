@@ -126,8 +126,8 @@ size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
                        });
     };
     const bool in_place = in == out;
-    if (in_place &&
-        d_next.outputs(n) > n) // from the far end, no output overtakes its input
+    // From the far end, no output overtakes its input.
+    if (in_place && d_next.outputs(n) > n)
         in = std::copy_backward(in, in + n, out + d_next.outputs(n));
     std::optional<shared_copy> copy;
     if (in_place && d_running_workers && n >= shared_copy::capacity / 4)

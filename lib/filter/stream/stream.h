@@ -76,8 +76,8 @@ private:
     coefficients d_running;
     crossfader d_filters;
     history<gr_complex> d_history;
-    std::optional<history<gr_complex>>
-        d_next_history; //!< waits while a fading filter needs more
+    //! Waits while a fading filter needs more.
+    std::optional<history<gr_complex>> d_next_history;
     std::shared_ptr<worker_pool> d_running_workers;
     size_t d_kept = 0;
     bool d_started = false;

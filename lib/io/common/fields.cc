@@ -119,8 +119,8 @@ std::optional<complex_d> number_parser::complex(std::string_view field)
     const bool negative = sign != none && field[sign] == '-';
     const std::string_view size = sign == none ? field : trimmed(field.substr(sign + 1));
     std::string_view before = sign == none ? "" : trimmed(field.substr(0, sign));
-    if (negative && before.size() > 1 &&
-        before.back() == '+') // NumPy's savetxt writes +-
+    // NumPy's savetxt writes "+-".
+    if (negative && before.size() > 1 && before.back() == '+')
         before.remove_suffix(1);
     const auto re = before.empty() ? 0 : real(before), im = real(size);
     if (!re || !im)

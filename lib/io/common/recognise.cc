@@ -147,8 +147,8 @@ signature recognise(input_file& file)
     }
     if (contains(start.substr(0, 64), "WAVEDESC"))
         return lecroy;
-    if (has_at(start, 1, "\7\2\0"sv) &&
-        contains(start, "\2\0\7rx_rate"sv)) // a PMT dictionary
+    // A PMT dictionary.
+    if (has_at(start, 1, "\7\2\0"sv) && contains(start, "\2\0\7rx_rate"sv))
         return foreign(
             "GNU Radio's file_meta_sink output, with headers among the samples",
             by_file_meta_source);

@@ -43,8 +43,8 @@ public:
             samples[i - 1] = values[i - 1];
         d_read += got;
         d_has_ended = got < n;
-        constexpr uint64_t last_block =
-            4096; // Vorbis may count samples in it that it lacks
+        // Vorbis may count samples in it that it lacks.
+        constexpr uint64_t last_block = 4096;
         if (d_has_ended && d_read + last_block < info.length.value_or(0))
             info.warnings.push_back(text(d_file.name(), ": it is damaged or cut off; ",
                                          d_read, " of its ", *info.length,

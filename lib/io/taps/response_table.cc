@@ -44,8 +44,8 @@ public:
         number_parser parser(d_layout.decimal_mark);
         for (std::string line; lines.next(line);) {
             const std::string content = content_of(line);
-            if (content.empty() ||
-                lower_case(content) == "end") // as Keysight closes a trace
+            // As Keysight closes a trace.
+            if (content.empty() || lower_case(content) == "end")
                 continue;
             const auto fields = split_fields(content, d_layout.separator);
             if (fields.size() != d_values.size())

@@ -126,8 +126,8 @@ std::vector<found_signal> verdicts::report(const std::vector<watched_band>& band
                           !has_mirror(each.place.centre, each.place.width) ||
                           d_wanted.frequency.value_or(0) < 0))
             queue.push_back(&each);
-    const auto is_at_home = [&](double frequency,
-                                double rate) { // where I and Q are tuned to
+    // Where I and Q are tuned to.
+    const auto is_at_home = [&](double frequency, double rate) {
         return !is_audio && !d_wanted.frequency &&
                std::abs(frequency) < within_band * rate;
     };

@@ -10,7 +10,8 @@ namespace gr::fde::detail {
 class verdicts
 {
 public:
-    //! \param bin in Hz \param frame in seconds
+    //! \param bin in Hz
+    //! \param frame in seconds
     verdicts(signal_facts wanted, double bin, double frame)
         : d_wanted(std::move(wanted)), d_bin(bin), d_frame(frame)
     {
