@@ -4,27 +4,20 @@
 import functools
 import numbers
 import os
-import re
 import reprlib
 import warnings
 from types import BuiltinFunctionType, ModuleType
-from typing import Any, Callable, NamedTuple, Optional
+from typing import Any, Callable, Optional
 
 import numpy as np
 
+from ._signatures import Form, forms_of
 
-class Parameter(NamedTuple):
-    name: str
-    kind: str  # as pybind11 writes it
-    has_default: bool
-
-
-def forms_of(function: Any) -> list[list[Parameter]]:
-    """The parameters of each overload, from the signatures in its docstring."""
-    signatures = re.findall(r"^(?:\d+\. )?\w+\((?!\*)(.*)\) -> ", function.__doc__, re.M)
-    return [[Parameter(name, kind, bool(default)) for name, kind, default
-             in re.findall(r"(\w+): (.+?)( = .+?)?(?=, \w+: |$)", signature)]
-            for signature in signatures]
+PLAIN_KINDS: dict[str, tuple[Any, str]] = {
+    "int": (numbers.Integral, "a whole number"), "float": (numbers.Real, "a real number"),
+    "complex": (numbers.Complex, "a number"), "str": ((str, bytes), "a string"),
+    "bool": ((numbers.Number, np.bool_), "True or False"),
+    "_Path": ((str, bytes, os.PathLike), "a path")}
 
 
 def are_numbers(value: Any, kind: type) -> bool:
@@ -39,30 +32,27 @@ def are_numbers(value: Any, kind: type) -> bool:
 
 def wanted_instead(value: Any, kind: str) -> Optional[str]:
     """What a parameter of this kind takes, in words, if `value` is not that."""
-    outer, _, inner = kind.removesuffix("]").partition("[")
-    outer = outer.rpartition(".")[2].lower()
-    if outer == "optional":
-        return None if value is None else wanted_instead(value, inner)
-    if outer == "ndarray":
-        is_complex = "complex" in inner
-        return (None if are_numbers(value, complex if is_complex else float)
-                else f"a list or an array of {'' if is_complex else 'real '}numbers")
-    if outer == "list":
+    if kind.endswith(" | None"):
+        return None if value is None else wanted_instead(value, kind.removesuffix(" | None"))
+    if kind == "ArrayLike":
+        return None if are_numbers(value, complex) else "a list or an array of numbers"
+    if kind == "_Reals":
+        return None if are_numbers(value, float) else "a list or an array of real numbers"
+    if kind.startswith("Iterable["):
         if isinstance(value, (str, dict, set)) or not hasattr(value, "__len__"):
             return "a list or an array"
+        inner = kind.removeprefix("Iterable[").removesuffix("]")
         item = next(filter(None, (wanted_instead(item, inner) for item in value)), None)
         return item and f"a list in which each item is {item}"
-    if outer == "int" and isinstance(value, numbers.Integral):
+    if kind == "int" and isinstance(value, numbers.Integral):
         return None if abs(int(value)) < 2**31 else "a whole number of ordinary size"
-    types, words = {"int": ((), "a whole number"), "float": (numbers.Real, "a real number"),
-                    "complex": (numbers.Complex, "a number"), "str": ((str, bytes), "a string"),
-                    "bool": ((numbers.Number, np.bool_), "True or False"),
-                    "pathlike": ((str, bytes, os.PathLike), "a path")}.get(outer, (None, ""))
-    if types is not None:
-        return None if isinstance(value, types) else words  # type: ignore[arg-type]
-    name = re.split(r"[.:]", kind)[-1]
-    is_one = any(base.__name__ == name for base in type(value).__mro__)
-    return None if is_one else f"fde.{name}" if "fde" in kind else f"a {name} object"
+    if kind in PLAIN_KINDS:
+        types, words = PLAIN_KINDS[kind]
+        return None if isinstance(value, types) else words
+    name = kind.lstrip("_").lower()
+    if any(base.__name__ == name for base in type(value).__mro__):
+        return None
+    return "a constellation object" if name == "constellation" else f"fde.{name}"
 
 
 def described(value: Any) -> str:
@@ -71,7 +61,7 @@ def described(value: Any) -> str:
     return reprlib.repr(value)
 
 
-def faults(form: list[Parameter], given: tuple[Any, ...], named: dict[str, Any]) -> list[str]:
+def faults(form: Form, given: tuple[Any, ...], named: dict[str, Any]) -> list[str]:
     names = [parameter.name for parameter in form]
     listed = ", ".join(name for name in names if name != "self") or "none"
     values = dict(zip(names, given))
@@ -84,12 +74,14 @@ def faults(form: list[Parameter], given: tuple[Any, ...], named: dict[str, Any])
     for name, kind, has_default in form:
         if name not in values:
             found += [] if has_default else [f"the argument {name} is missing"]
-        elif wanted := wanted_instead(values[name], kind):
+        elif wanted := kind and wanted_instead(values[name], kind):
             found.append(f"{name} must be {wanted}, not {described(values[name])}")
     return found
 
 
-def explaining(function: Any, title: str) -> Callable[..., Any]:
+def explaining(function: Any, name: str, owner: str = "") -> Callable[..., Any]:
+    title = ".".join(filter(None, ("fde", owner, name))).removesuffix(".__init__")
+
     @functools.wraps(function)
     def call(*given: Any, **named: Any) -> Any:
         try:
@@ -99,7 +91,7 @@ def explaining(function: Any, title: str) -> Callable[..., Any]:
                 raise
         # Overloads differ in their first argument, after self. Where the first form does not
         # take that, the last and most general one was meant.
-        forms = forms_of(function) or [[]]
+        forms = forms_of(name, owner) or [[]]
         is_first = not faults(forms[0][:2], given[:2], {})
         found = faults(forms[0 if is_first else -1], given, named)
         raise TypeError(f"{title}: " + (found[0] if found else "an argument has the wrong type "
@@ -135,14 +127,14 @@ def explain_mistakes(module: ModuleType) -> None:
     """Wraps every public function, constructor and method of the extension module."""
     for name, item in list(vars(module).items()):
         if isinstance(item, BuiltinFunctionType):
-            wrapped = explaining(item, f"fde.{name}")
+            wrapped = explaining(item, name)
             wrapped.__module__, wrapped.__qualname__ = module.__name__, name
             setattr(module, name, wrapped)
         if not isinstance(item, type):
             continue
         for key, member in list(vars(item).items()):
             if hasattr(member, "__func__") and (key == "__init__" or key[0] != "_"):
-                wrapped = explaining(member.__func__, f"fde.{name}.{key}".removesuffix(".__init__"))
+                wrapped = explaining(member.__func__, key, name)
                 if key == "__init__" and name == "equalizer":
                     wrapped = warning_of_habits(wrapped)
                 setattr(item, key, staticmethod(wrapped) if isinstance(member, staticmethod)

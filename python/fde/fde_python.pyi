@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+# _signatures.py reads this file too, to say what is wrong with a call.
 from os import PathLike
 from typing import Any, Generic, Iterable, TypeVar, overload
 
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 __version__: str
 
 _Path = str | PathLike[str]
+_Reals = ArrayLike
+_Constellation = Any  # a digital.constellation
 _Samples = NDArray[np.complex64]
 _Response = NDArray[np.complex128]
 _Coefficients = coefficients
@@ -33,7 +36,7 @@ class coefficients:
              note: str | None = None) -> None: ...
 
     def with_delay(self, delay: int) -> coefficients: ...
-    def response(self, frequencies: ArrayLike) -> tuple[_Response, _Response]: ...
+    def response(self, frequencies: _Reals) -> tuple[_Response, _Response]: ...
     def then(self, other: coefficients) -> coefficients: ...
     @property
     def direct(self) -> _Samples: ...
@@ -85,12 +88,12 @@ class equalizer(_Gathering, gr.block):
 
 
 class tuner(_Gathering, gr.block):
-    def __init__(self, taps: ArrayLike, decimation: int, frequencies: ArrayLike,
+    def __init__(self, taps: ArrayLike, decimation: int, frequencies: _Reals,
                  sample_rate: float, front: coefficients = ..., nthreads: int = 1) -> None: ...
 
     def set_frequency(self, f: float, channel: int = 0) -> None: ...
     def frequency(self, channel: int = 0) -> float: ...
-    def set_frequencies(self, frequencies: ArrayLike) -> None: ...
+    def set_frequencies(self, frequencies: _Reals) -> None: ...
     def set_taps(self, taps: ArrayLike) -> None: ...
     def set_front(self, c: coefficients) -> None: ...
 
@@ -255,9 +258,9 @@ class iq_corrector(_Learning, _Gathering, gr.block):
 
 
 class adaptive_equalizer(_Learning, _Gathering, gr.block):
-    def __init__(self, ntaps: int, sps: int, constellation: Any, training: ArrayLike = ...,
-                 training_tag: str = "corr_est", algorithm: str = "lms", step: float = 0.15,
-                 widely_linear: bool = True, feedback_taps: int = 0) -> None: ...
+    def __init__(self, ntaps: int, sps: int, constellation: _Constellation,
+                 training: ArrayLike = ..., training_tag: str = "corr_est", algorithm: str = "lms",
+                 step: float = 0.15, widely_linear: bool = True, feedback_taps: int = 0) -> None: ...
 
     def evm_db(self) -> float: ...
     def set_step(self, step: float) -> None: ...
@@ -288,7 +291,7 @@ class fm_equalizer(_Reporting, _Gathering, gr.block):
 
 
 class receiver(_Reporting, _Gathering, gr.block):
-    def __init__(self, sps: float, constellation: Any, training: ArrayLike = ...,
+    def __init__(self, sps: float, constellation: _Constellation, training: ArrayLike = ...,
                  training_tag: str = "corr_est", feedback_taps: int = 0,
                  variant: str = "plain") -> None: ...
 
@@ -300,7 +303,7 @@ class receiver(_Reporting, _Gathering, gr.block):
     def reset(self) -> None: ...
 
 
-def receive(samples: ArrayLike, sps: float, constellation: Any, feedback_taps: int = 0,
+def receive(samples: ArrayLike, sps: float, constellation: _Constellation, feedback_taps: int = 0,
             variant: str = "plain") -> _Samples: ...
 
 
@@ -365,7 +368,7 @@ def dispersion_compensation(sample_rate: float, length_km: float, dispersion: fl
                             wavelength_nm: float = 1550.0) -> coefficients: ...
 
 
-def response_inverse(frequencies: ArrayLike, response: ArrayLike, sample_rate: float,
+def response_inverse(frequencies: _Reals, response: ArrayLike, sample_rate: float,
                      center_frequency: float, ntaps: int,
                      max_gain_db: float = 20.0) -> coefficients: ...
 

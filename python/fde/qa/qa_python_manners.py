@@ -3,10 +3,12 @@
 
 import copy
 import pickle
+import re
 import warnings
 
 import numpy as np
 from gnuradio import fde
+from gnuradio.fde._signatures import forms_of
 from support import Case, Chain, noise, printed_by, rails, response
 
 TAPS = noise(300, 1)
@@ -77,11 +79,29 @@ class Mistakes(Case):
                 (lambda: fde.coefficients.load(3), "path must be a path"),
                 (lambda: fde.coefficients.from_bins(TAPS, [1], [1], 0.5), "delay must be a whole"),
                 (lambda: fde.channel_inverse(TAPS, 2**40), "ntaps must be .* ordinary size"),
+                (lambda: fde.fir_filter_ccc(1, TAPS.tolist()).set_taps(["a"]), "item is a number"),
+                (lambda: fde.rational_resampler_fff(1, 2, [], "wide"), "fractional_bw must be a"),
+                (lambda: fde.canceller(33, 1, None, [0]), "widely_linear must be True or False"),
+                (lambda: fde.tuner(TAPS, 2, [1j], 1), "frequencies must be .* of real numbers"),
                 (lambda: fde.estimate_iq(TAPS, 17, 3), "too many")]:
             with self.assertRaisesRegex(TypeError, message) as caught:
                 call()
             self.assertLess(len(str(caught.exception)), 160)
             self.assertIsNone(caught.exception.__context__)
+
+    def test_the_stubs_have_the_parameters_of_the_bindings(self):
+        """The messages above are worked out from the stubs."""
+        public = {name: item for name, item in vars(fde.fde_python).items() if name[0] != "_"}
+        calls = [(name, "", item) for name, item in public.items() if not isinstance(item, type)]
+        calls += [(name, owner, getattr(item, name)) for owner, item in public.items()
+                  if isinstance(item, type) for name in vars(item)
+                  if hasattr(getattr(item, name), "__wrapped__")]
+        self.assertGreater(len(calls), 200)
+        for name, owner, call in calls:
+            bound = [re.findall(r"(?:^|, )(\w+): ", form) for form
+                     in re.findall(r"^(?:\d+\. )?\w+\((?!\*)(.*)\) -> ", call.__doc__, re.M)]
+            self.assertEqual([[parameter.name for parameter in form]
+                              for form in forms_of(name, owner)], bound, (owner, name))
 
     def test_coefficients_for_another_rate_get_one_warning(self):
         fde.coefficients().save(path := self.scratch() / "c.json", 2e6)
