@@ -30,7 +30,7 @@ fitted(const vector_f& direct, const vector_f& conjugate, const curve& weights)
         const double f = frequency(i), weight = weights[i];
         if (weight == 0)
             continue;
-        const complex_d d = response_at(direct, f), c = response_at(conjugate, f);
+        const auto [d, c] = responses_at(direct, conjugate, f);
         const complex_d q = (d + c) / (d - c);
         angle += std::remainder(std::arg(q) - angle, 2 * pi);
         sum += weight;

@@ -49,8 +49,8 @@ vector_d transposed_product(const column_view& a, const vector_d& x)
 
 vector_d orthonormalised(const column_view& a)
 {
-    // Gram-Schmidt, repeated for accuracy. Eigen's QR would double this file's build
-    // time.
+    // Gram-Schmidt, repeated for accuracy. It is written out because Eigen's QR would
+    // double this file's build time, for one small matrix when an estimator is made.
     vector_d q;
     for (size_t j = 0; j < a.width; ++j) {
         vector_d next(a.data + j * a.pitch, a.data + j * a.pitch + a.height);

@@ -173,8 +173,9 @@ coefficients::response(const std::vector<double>& frequencies) const
     for (const double frequency : frequencies) {
         if (!std::isfinite(frequency))
             refuse("frequencies[", both.first.size(), "] is not finite");
-        both.first.push_back(response_at(direct(), frequency));
-        both.second.push_back(response_at(conjugate(), frequency));
+        const auto [plain, mirrored] = responses_at(direct(), conjugate(), frequency);
+        both.first.push_back(plain);
+        both.second.push_back(mirrored);
     }
     return both;
 }

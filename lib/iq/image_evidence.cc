@@ -181,7 +181,7 @@ double image_evidence::step(vector_d& terms)
     for (size_t r = 0; r < count; ++r) {
         const size_t i = d_rows[r].pair;
         const pair_sum& sum = d_sums.pairs[i];
-        const pair_sum left = sum.behind(1, response[2 * i], 1, response[2 * i + 1]);
+        const pair_share left = sum.behind(1, response[2 * i], 1, response[2 * i + 1]);
         images[r] = left.product;
         powers[r] = (std::abs(left.upper) + 1e-5 * sum.upper + floor) *
                     (std::abs(left.lower) + 1e-5 * sum.lower + floor);
@@ -275,15 +275,14 @@ double image_evidence::scatter_over_time(const vector_d& influences,
     std::vector<part> times(pair_sums::turns);
     for (size_t r = 0; r < d_rows.size(); ++r) {
         const size_t i = d_rows[r].pair;
-        const complex_d c = response[2 * i], m = response[2 * i + 1], both = c * m;
+        const complex_d c = response[2 * i], m = response[2 * i + 1];
         const complex_d factor = std::conj(influences[r]) * d_rows[r].scale;
         const double weight =
             std::norm(influences[r]) / (d_sums.pairs[i].power() + 1e-300);
         for (size_t turn = 0; turn < times.size(); ++turn) {
-            const auto& [product, upper, lower] = d_sums.by_turn[i][turn];
-            times[turn].pull +=
-                factor * (product + m * upper + c * lower + both * std::conj(product));
-            times[turn].weight += weight * (upper + lower);
+            const pair_share& share = d_sums.by_turn[i][turn];
+            times[turn].pull += factor * share.product_behind(1.0, c, 1.0, m);
+            times[turn].weight += weight * share.power();
         }
     }
     return scatter_of(times);

@@ -15,9 +15,11 @@ image_level::image_level(const pair_sums& sums, const coefficients& c)
     double power = 0;
     for (const pair_sum& pair : sums.pairs) {
         const double f = pair.frequency;
-        const pair_sum left =
-            pair.behind(response_at(c.direct(), f), response_at(c.conjugate(), f),
-                        response_at(c.direct(), -f), response_at(c.conjugate(), -f));
+        const auto [direct, conjugate] = responses_at(c.direct(), c.conjugate(), f);
+        const auto [mirror_direct, mirror_conjugate] =
+            responses_at(c.direct(), c.conjugate(), -f);
+        const pair_share left =
+            pair.behind(direct, conjugate, mirror_direct, mirror_conjugate);
         band& own = bands[static_cast<size_t>(2 * f * bands.size())];
         own.product += left.product;
         own.variance +=

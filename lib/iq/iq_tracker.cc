@@ -40,27 +40,27 @@ std::optional<coefficients> iq_tracker::observe(const gr_complex* x, size_t n)
     if (std::exchange(d_stamp, sums.all_frames) == sums.all_frames)
         return std::nullopt;
     d_wait = std::min(2 * d_wait, d_longest_wait);
-    const bool knows_more = sums.frames > 1.2 * d_fewest_frames;
-    d_fewest_frames = knows_more ? sums.frames : std::min(d_fewest_frames, sums.frames);
-    const image_evidence evidence = d_fit.evidence(sums, d_present);
-    // While the first samples still count, the new fit has all the evidence of the last.
-    if (sums.all_frames <= first_frames && sums.frames > 0.4 * real(sums.all_frames))
-        d_present = d_fit.terms_of(d_start);
-    update(evidence, knows_more);
+    update(sums);
     return d_fit.with_terms(d_present);
 }
 
 // A fit from the start has the fewest terms, and so the least noise. But the present one
 // may rest on signals that have gone. Then it stays until the samples show it to be
 // wrong.
-void iq_tracker::update(const image_evidence& evidence, bool knows_more)
+void iq_tracker::update(const pair_sums& sums)
 {
+    const image_evidence evidence = d_fit.evidence(sums, d_present);
     const std::vector<double>& precision = evidence.precision();
     d_best_precision.resize(precision.size());
     for (size_t bin = 0; bin < precision.size(); ++bin)
         d_best_precision[bin] = std::max(d_best_precision[bin], precision[bin]);
 
     const vector_d start = d_fit.terms_of(d_start);
+    // While the first samples still count, the new fit has all the evidence of the last.
+    if (sums.all_frames <= first_frames && sums.frames > 0.4 * real(sums.all_frames))
+        d_present = start;
+    const bool knows_more = sums.frames > 1.2 * d_fewest_frames;
+    d_fewest_frames = knows_more ? sums.frames : std::min(d_fewest_frames, sums.frames);
     const double misfit = evidence.misfit(d_present);
     const bool start_is_better = evidence.misfit(start) < misfit - by_chance;
     if (knows_more || start_is_better) {

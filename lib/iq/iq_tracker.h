@@ -29,7 +29,7 @@ public:
     doubt last_doubt() const { return d_doubt; }
 
 private:
-    void update(const image_evidence& evidence, bool knows_more);
+    void update(const pair_sums& sums);
     bool is_as_well_known(const image_evidence& evidence, const vector_d& terms) const;
 
     image_fit d_fit;

@@ -28,20 +28,18 @@ bool is_clipped(const gr_complex* x)
 
 } // namespace
 
-pair_sum pair_sum::behind(complex_d direct,
-                          complex_d conjugate,
-                          complex_d mirror_direct,
-                          complex_d mirror_conjugate) const
+pair_share pair_share::behind(complex_d direct,
+                              complex_d conjugate,
+                              complex_d mirror_direct,
+                              complex_d mirror_conjugate) const
 {
     const auto power_of = [this](complex_d d, complex_d c, double own, double other) {
         return std::norm(d) * own + std::norm(c) * other +
                2 * (d * std::conj(c) * product).real();
     };
-    const complex_d left =
-        direct * (mirror_direct * product + mirror_conjugate * upper) +
-        conjugate * (mirror_direct * lower + mirror_conjugate * std::conj(product));
-    return { frequency, left, power_of(direct, conjugate, upper, lower),
-             power_of(mirror_direct, mirror_conjugate, lower, upper), coherent };
+    return { product_behind(direct, conjugate, mirror_direct, mirror_conjugate),
+             power_of(direct, conjugate, upper, lower),
+             power_of(mirror_direct, mirror_conjugate, lower, upper) };
 }
 
 pair_statistics::pair_statistics(double time_constant)
@@ -120,8 +118,9 @@ complex_d pair_statistics::bin(const aligned<float>& spectrum, size_t k) const
 pair_sum pair_statistics::from_batch(size_t k) const
 {
     const complex_d product = bin(d_products, k);
-    return { static_cast<double>(k) / frame_size, product, d_powers[d_offsets[k]],
-             d_powers[d_offsets[frame_size - k]], std::sqrt(std::norm(product)) };
+    return { { product, d_powers[d_offsets[k]], d_powers[d_offsets[frame_size - k]] },
+             static_cast<double>(k) / frame_size,
+             std::sqrt(std::norm(product)) };
 }
 
 void pair_statistics::merge_batch(history& into) const
@@ -154,16 +153,10 @@ void pair_statistics::merge_batch(history& into) const
     const double keep = std::exp(-samples / d_time_constant) * before / into.level;
     for (size_t i = 0; i < batch.size(); ++i) {
         pair_sum& sum = into.sums.pairs[i];
-        sum.product = keep * sum.product + weight * batch[i].product;
-        sum.upper = keep * sum.upper + weight * batch[i].upper;
-        sum.lower = keep * sum.lower + weight * batch[i].lower;
         sum.coherent = keep * sum.coherent + weight * batch[i].coherent;
         for (pair_share& share : into.sums.by_turn[i])
             share = { keep * share.product, keep * share.upper, keep * share.lower };
-        pair_share& share = into.sums.by_turn[i][into.batches % pair_sums::turns];
-        share.product += weight * batch[i].product;
-        share.upper += weight * batch[i].upper;
-        share.lower += weight * batch[i].lower;
+        into.sums.by_turn[i][into.batches % pair_sums::turns].add(batch[i], weight);
     }
     ++into.batches;
     into.sums.centre *= keep;
@@ -181,6 +174,9 @@ pair_sums pair_statistics::sums() const
     history all = d_history;
     if (d_batched > 0)
         merge_batch(all);
+    for (size_t i = 0; i < all.sums.pairs.size(); ++i)
+        for (const pair_share& share : all.sums.by_turn[i])
+            all.sums.pairs[i].add(share);
     return all.sums;
 }
 

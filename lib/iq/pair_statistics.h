@@ -7,29 +7,47 @@
 
 namespace gr::fde::detail {
 
-//! Sums over windowed frames, for a bin k and its mirror −k.
-struct pair_sum {
-    double frequency;    //!< of k, in cycles a sample
-    complex_d product;   //!< Σ X(k)·X(−k), which is zero for a signal with no image
-    double upper, lower; //!< Σ |X(k)|² and Σ |X(−k)|²
-    double coherent; //!< Σ over batches of |product|, which slow turning cannot cancel
+//! Sums over some windowed frames, for a bin k and its mirror −k.
+struct pair_share {
+    complex_d product; //!< Σ X(k)·X(−k), which is zero for a signal with no image
+    double upper = 0, lower = 0; //!< Σ |X(k)|² and Σ |X(−k)|²
 
     double power() const { return upper + lower; }
 
-    //! Whether the implied image is too large to be a receiver's, as in BPSK at 0 Hz.
-    bool is_own_mirror() const { return coherent > 0.3 * power(); }
+    void add(const pair_share& more, double weight = 1)
+    {
+        product += weight * more.product;
+        upper += weight * more.upper;
+        lower += weight * more.lower;
+    }
 
-    //! The sums behind a filter with these responses at k and −k.
-    pair_sum behind(complex_d direct,
-                    complex_d conjugate,
-                    complex_d mirror_direct,
-                    complex_d mirror_conjugate) const;
+    //! The product behind a filter with these responses at k and −k.
+    template <class Direct>
+    complex_d product_behind(Direct direct,
+                             complex_d conjugate,
+                             Direct mirror_direct,
+                             complex_d mirror_conjugate) const
+    {
+        return direct * (mirror_direct * product + mirror_conjugate * upper) +
+               conjugate *
+                   (mirror_direct * lower + mirror_conjugate * std::conj(product));
+    }
+
+    //! All three sums behind it.
+    pair_share behind(complex_d direct,
+                      complex_d conjugate,
+                      complex_d mirror_direct,
+                      complex_d mirror_conjugate) const;
 };
 
-//! The share of a pair_sum that came in some of the batches.
-struct pair_share {
-    complex_d product;
-    double upper = 0, lower = 0;
+//! The same over all the frames.
+struct pair_sum : pair_share {
+    double frequency = 0; //!< of k, in cycles a sample
+    double coherent =
+        0; //!< Σ over batches of |product|, which slow turning cannot cancel
+
+    //! Whether the implied image is too large to be a receiver's, as in BPSK at 0 Hz.
+    bool is_own_mirror() const { return coherent > 0.3 * power(); }
 };
 
 struct pair_sums {
@@ -69,7 +87,7 @@ public:
 
 private:
     struct history {
-        pair_sums sums;
+        pair_sums sums;   //!< the shares of its pairs are only in `by_turn`
         double level = 0; //!< the power of a frame, lately
         size_t batches = 0;
         double weights = 0, squared_weights = 0; //!< summed over the frames

@@ -17,11 +17,24 @@ inline vector_d tap_phasors(double frequency, size_t ntaps, size_t delay)
     return phasors;
 }
 
-inline complex_d response_at(const vector_f& taps, double frequency)
+//! The gain of `taps` at the frequency of `phasors`, of which there are as many.
+inline complex_d response_with(const vector_f& taps, const vector_d& phasors)
 {
-    const vector_d phasors = tap_phasors(frequency, taps.size(), 0);
     return std::inner_product(taps.begin(), taps.end(), phasors.begin(), complex_d(),
                               std::plus<>(), std::multiplies<complex_d>());
+}
+
+inline complex_d response_at(const vector_f& taps, double frequency)
+{
+    return response_with(taps, tap_phasors(frequency, taps.size(), 0));
+}
+
+//! The gains of a filter's two branches, which have one length.
+inline std::pair<complex_d, complex_d>
+responses_at(const vector_f& direct, const vector_f& conjugate, double frequency)
+{
+    const vector_d phasors = tap_phasors(frequency, direct.size(), 0);
+    return { response_with(direct, phasors), response_with(conjugate, phasors) };
 }
 
 } // namespace gr::fde::detail

@@ -162,7 +162,7 @@ void real_halving(const direct_fir::table& fir, const float* x, size_t count, fl
 void real_spaced(
     const direct_fir::table& fir, const float* x, size_t count, size_t step, float* out)
 {
-    if (step == 2 && fir.taps <= direct_fir::halving_taps)
+    if (direct_fir::is_halving(fir.taps, step))
         return real_halving(fir, x, count, out);
 #if HWY_TARGET != HWY_SCALAR
     const tag<L> d;
@@ -309,6 +309,8 @@ HWY_EXPORT(fir_kernels);
 
 size_t direct_fir::vectors_by_rows(size_t taps, size_t step, size_t lanes)
 {
+    if (is_halving(taps, step))
+        return 0;
     // Longer sums than this would not be good to 1e-6.
     const size_t vectors =
         ceil_div(2 * step, lanes) * round_up(ceil_div(taps, step), rows_at_once);

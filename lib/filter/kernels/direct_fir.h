@@ -19,9 +19,6 @@ public:
     //! Up to this many taps, neighbouring outputs are computed side by side.
     static constexpr size_t short_taps = 64;
 
-    //! Up to so many real taps have a kernel of their own for a step of 2.
-    static constexpr size_t halving_taps = 256;
-
     //! Two floats a tap, oldest first, after some zeros.
     struct table {
         size_t taps;
@@ -36,6 +33,13 @@ public:
 
     //! Rows come in fours.
     static constexpr size_t rows_at_once = 4;
+
+    //! Whether real taps go to the kernel that is made for a step of 2.
+    static bool is_halving(size_t taps, size_t step)
+    {
+        constexpr size_t most_taps = 256; // far past where a transform is cheaper
+        return step == 2 && taps <= most_taps;
+    }
 
     //! The vectors that an output of real taps takes when they are laid in rows; 0 if
     //! they would not be.

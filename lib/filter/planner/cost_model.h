@@ -73,13 +73,13 @@ public:
     {
         const double width = speed_up(d_widest);
         const bool is_real = d_work.kind == tap_kind::real;
+        const size_t step = d_work.rate.decimation();
         if (neighbours && outputs >= d_widest && taps <= direct_fir::short_taps)
             return (5.5 + (is_real ? 3 : 4.4) * real(taps)) / width;
-        if (is_real && !neighbours && d_work.rate.decimation() == 2 &&
-            outputs >= 2 * d_widest && taps <= direct_fir::halving_taps && d_widest > 1)
+        if (is_real && !neighbours && direct_fir::is_halving(taps, step) &&
+            outputs >= 2 * d_widest && d_widest > 1)
             return (12 + 0.8 * real(taps)) / width;
-        const size_t by_rows =
-            direct_fir::vectors_by_rows(taps, d_work.rate.decimation(), d_widest);
+        const size_t by_rows = direct_fir::vectors_by_rows(taps, step, d_widest);
         if (is_real && !neighbours && outputs >= 8 && by_rows > 0)
             return 4 + 0.55 * real(by_rows);
         return (outputs >= d_widest / 2 ? 4 : 20) +
