@@ -58,7 +58,8 @@ add_subdirectory(grc)
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/fde
   USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN *.py EXCLUDE)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR}
+  PATTERN *.py EXCLUDE PATTERN *.sha256 EXCLUDE)
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 include(cmake/package_files.cmake)
 include(cmake/finish_install.cmake)

@@ -141,6 +141,14 @@ def fm_station(path: pathlib.Path) -> None:
     save_16_bits(200 * (x + noise(len(x), 0.01, 10)), path)
 
 
+def cable(path: pathlib.Path) -> None:
+    """A network analyzer's sweep of a cable, whose loss grows with the root of the frequency."""
+    ghz = np.linspace(1, 3, 201)
+    through, reflected = [-4 * ghz**0.5, (180 - 360 * 5 * ghz) % 360 - 180], [0 * ghz - 30, 0 * ghz]
+    np.savetxt(path, np.transpose([ghz, *reflected, *through, *through, *reflected]), "%.3f",
+               header="GHz S DB R 50")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=pathlib.Path)
@@ -150,7 +158,8 @@ def main() -> None:
         "capture.cs8": poor_radio, "band.cf32": busy_band, "pass.wav": satellite_pass,
         "sent.cf32": test_noise().tofile, "loopback.cf32": loopback, "message.cf32": message,
         "poor_tx.json": poor_transmitter().save, "aerial.cs16": aerial,
-        "noise.cs16": noise_antenna, "station.cs16": fm_station, "hiss.cs8": uneven_noise}
+        "noise.cs16": noise_antenna, "station.cs16": fm_station, "hiss.cs8": uneven_noise,
+        "cable.s2p": cable}
     for name, make in makers.items():
         if not (folder / name).exists():  # it may be your own
             make(folder / name)

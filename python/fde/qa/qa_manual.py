@@ -46,8 +46,6 @@ class Manual(Case):
 
     def test_shell_snippets(self):
         self.practise()
-        np.savetxt(self.folder / "lowpass.txt", np.hanning(31) / 15)
-        (self.folder / "cable.s2p").write_text("1 0 0 .9 0 .9 0 0 0\n3 0 0 .5 -40 .5 -40 0 0")
         for page in PAGES:
             script = "".join(snippets(page, "sh"))
             said = self.call("sh", "-ec", "cd ..\n" * ("cd practice" in script) + script)
@@ -105,6 +103,26 @@ class Manual(Case):
         declared = {getattr(node, "name", "_") for node in stubs.body}
         self.assertEqual({name for name in declared if name[0] != "_"},
                          {name for name in dir(fde.fde_python) if name[0] != "_"})
+
+    def test_one_page_lists_every_public_name(self):
+        rows = re.findall(r"^\|.*\]\(.*", (ROOT / "docs" / "names.md").read_text(), re.M)
+        listed = set(re.findall(r"`([\w.]+)`", "".join(rows)))
+        stubs = ast.parse((ROOT / "python" / "fde" / "fde_python.pyi").read_text())
+        names = {getattr(node, "name", "_") for node in stubs.body} | {"monitor"}
+        for header in (ROOT / "include" / "gnuradio" / "fde").glob("*.h"):
+            names |= set(re.findall(r"^(?:class|struct) (?:FDE_API )?(\w+)[^;\n]*$",
+                                    header.read_text(), re.M))
+            names |= set(re.findall(r"^FDE_API [^(]*?(\w+)\(", header.read_text(), re.M))
+        self.assertGreater(len(names), 70)
+        self.assertEqual({name for name in names if name[0] != "_"} - listed, set())
+        members = {member.name for node in stubs.body if isinstance(node, ast.ClassDef)
+                   for member in node.body if isinstance(member, ast.FunctionDef)}
+        self.assertEqual(members - listed, {"__init__"})
+
+    def test_the_photographs_show_the_present_examples(self):
+        done = subprocess.run(["sha256sum", "--check", "docs/images/photographed.sha256"],
+                              cwd=ROOT, capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, f"{done.stdout}Run scripts/pictures.")
 
     def test_the_demo(self):
         said = self.call(ROOT / "examples" / "demo.py")
