@@ -16,8 +16,8 @@
 }
 # Each of these would bring apt's GNU Radio with it.
 with_gnuradio=(gnuradio gnuradio-dev gr-iqbal)
-conda_packages=(gnuradio gnuradio-build-deps libhwy eigen nlohmann_json libsndfile libarchive
-    yaml-cpp matplotlib-base)
+conda_packages=(cxx-compiler cmake ninja pkg-config libboost-devel pybind11 libhwy eigen
+    nlohmann_json libsndfile libarchive yaml-cpp matplotlib-base pyyaml)
 
 gnuradio_from=   # apt, conda or source; empty if there is none yet
 gnuradio_prefix= # unless it is apt's

@@ -2,52 +2,87 @@
 #include "io/common/json_file.h"
 
 #include "support/strings.h"
-#include <set>
 
 namespace gr::fde::detail {
 namespace {
 
 //! Builds the value, but refuses deep nesting, and a key that would hide an earlier one.
-class careful_builder : public nlohmann::detail::json_sax_dom_parser<json>
+//! The library's parser with a callback could do so, but takes quadratic time over a list
+//! of objects, such as SigMF's annotations.
+class careful_builder final : public json::json_sax_t
 {
 public:
     careful_builder(json& result, const input_file& file)
-        : json_sax_dom_parser(result), d_file(file)
+        : d_file(file), d_member(&result)
     {
     }
 
-    bool start_object(size_t n)
+    bool null() override { return add(nullptr); }
+    bool boolean(bool value) override { return add(value); }
+    bool number_integer(number_integer_t value) override { return add(value); }
+    bool number_unsigned(number_unsigned_t value) override { return add(value); }
+    bool number_float(number_float_t value, const string_t&) override
     {
-        return enter() && json_sax_dom_parser::start_object(n);
+        return add(value);
     }
-    bool start_array(size_t n) { return enter() && json_sax_dom_parser::start_array(n); }
-    bool end_object() { return leave() && json_sax_dom_parser::end_object(); }
-    bool end_array() { return leave() && json_sax_dom_parser::end_array(); }
+    bool string(string_t& value) override { return add(std::move(value)); }
+    bool binary(binary_t&) override { return false; } // never in text
 
-    bool key(std::string& name)
+    bool start_object(size_t) override { return enter(json::object()); }
+    bool start_array(size_t) override { return enter(json::array()); }
+    bool end_object() override { return leave(); }
+    bool end_array() override { return leave(); }
+
+    bool key(string_t& name) override
     {
-        if (!d_keys.back().insert(name).second)
+        if (d_open.back()->contains(name))
             d_file.reject("the key ", excerpt(name), " comes twice");
-        return json_sax_dom_parser::key(name);
+        d_member = &(*d_open.back())[name];
+        return true;
+    }
+
+    bool parse_error(size_t, const std::string&, const json::exception& error) override
+    {
+        std::string cause = error.what();
+        cause =
+            cause.substr(0, cause.find("; last read")).substr(cause.find(' ') + 1, 200);
+        d_file.reject(contains(cause, "end of input") ? "it is truncated: "
+                                                      : "it is not valid JSON: ",
+                      cause);
     }
 
 private:
-    bool enter()
+    //! Where the next value goes.
+    json& place()
     {
-        d_keys.emplace_back();
-        if (d_keys.size() > 64)
+        return !d_open.empty() && d_open.back()->is_array()
+                   ? d_open.back()->emplace_back()
+                   : *d_member;
+    }
+
+    bool add(json value)
+    {
+        place() = std::move(value);
+        return true;
+    }
+
+    bool enter(json empty)
+    {
+        d_open.push_back(&(place() = std::move(empty)));
+        if (d_open.size() > 64)
             d_file.reject("its JSON is nested too deeply: more than 64 levels");
         return true;
     }
 
     bool leave()
     {
-        d_keys.pop_back();
+        d_open.pop_back();
         return true;
     }
 
     const input_file& d_file;
-    std::vector<std::set<std::string>> d_keys;
+    json* d_member;            //!< of the last key; before any, the whole value
+    std::vector<json*> d_open; //!< the objects and lists that have not ended
 };
 
 template <class Value, class Test>
@@ -73,17 +108,8 @@ json read_json_object(line_reader& lines)
     for (std::string line; lines.next(line);)
         all.append(line) += '\n';
     json result;
-    try {
-        careful_builder builder(result, lines.file());
-        json::sax_parse(all, &builder);
-    } catch (const json::exception& error) {
-        std::string cause = error.what();
-        cause =
-            cause.substr(0, cause.find("; last read")).substr(cause.find(' ') + 1, 200);
-        lines.file().reject(contains(cause, "end of input") ? "it is truncated: "
-                                                            : "it is not valid JSON: ",
-                            cause);
-    }
+    careful_builder builder(result, lines.file());
+    json::sax_parse(all, &builder);
     if (!result.is_object())
         lines.file().reject("it must hold a JSON object");
     return result;

@@ -316,7 +316,9 @@ table_layout find_layout(line_reader& lines, const text_hints& hints)
                             " looks like a number in radix 2; save the numbers as "
                             "decimals, or insist with --columns 1");
 
-    table_layout layout = named.value_or(table_layout());
+    table_layout layout;
+    if (named)
+        layout = *named;
     layout.decimal_mark = hinted_mark(hints);
     if (!named) {
         layout.separator =
