@@ -35,7 +35,7 @@ def canvas(flowgraph: pathlib.Path, picture: str) -> None:
 
 
 def window(flowgraph: pathlib.Path, picture: str) -> None:
-    from PyQt5 import Qt
+    from PyQt5 import QtCore
 
     subprocess.run(["grcc", "-o", ".", flowgraph], check=True)
     sys.path.insert(0, os.getcwd())
@@ -43,7 +43,7 @@ def window(flowgraph: pathlib.Path, picture: str) -> None:
 
     def watched() -> object:
         graph = getattr(program, flowgraph.stem)()
-        Qt.QTimer.singleShot(SETTLING_MS, lambda: os._exit(not graph.grab().save(picture)))
+        QtCore.QTimer.singleShot(SETTLING_MS, lambda: os._exit(not graph.grab().save(picture)))
         return graph
 
     program.main(watched)

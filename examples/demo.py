@@ -25,7 +25,7 @@ def shifted(x: Samples, frequency: float) -> Samples:
 def filtered(x: Samples, c: fde.coefficients) -> Samples:
     """Runs a flowgraph with the equalizer, and takes the filter's delay out."""
     graph, sink = gr.top_block(), blocks.vector_sink_c()
-    source = blocks.vector_source_c(x.tolist() + [0] * c.delay)
+    source = blocks.vector_source_c(np.pad(x, (0, c.delay)).tolist())
     equalizer = fde.equalizer(c)
     graph.connect(source, equalizer, sink)
     graph.run()

@@ -50,7 +50,8 @@ def main() -> None:
         audio = listen(x, rate, decimation, *stages)
         save(f"{name}.wav", audio, rate // decimation)
         settled = audio[len(audio) // 8:, 0]
-        axes.psd(settled, 2048, rate / decimation / 1e3, noverlap=1024, label=name, linewidth=1)
+        axes.psd(settled, NFFT=2048, Fs=rate / decimation / 1e3, noverlap=1024, label=name,
+                 linewidth=1)
     axes.set(xlim=(0, 15), ylim=(-90, 10), yticks=range(-80, 20, 20),
              xlabel="Audio frequency (kHz)", ylabel="Left channel (dB)")
     axes.legend()

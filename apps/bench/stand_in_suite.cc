@@ -46,11 +46,8 @@ public:
     }
 
     //! \param factors the arguments before the taps
-    template <template <class...> class Ours,
-              template <class...>
-              class Stock,
-              class... Factors>
-    void add_each_type(const std::string& name, Factors... factors)
+    template <template <class...> class Ours, template <class...> class Stock, class... N>
+    void add_each_type(const std::string& name, N... factors)
     {
         using c = gr_complex;
         add<Ours<c, c, c>, Stock<c, c, c>>(name + " ccc", factors..., d_complex);

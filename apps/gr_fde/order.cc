@@ -16,12 +16,8 @@ using order_t = std::vector<int>;
 
 order_t parse_order(std::string list)
 {
-    std::replace_if(
-        list.begin(), list.end(),
-        [](char c) {
-            return detail::contains(",[]", { &c, 1 });
-        },
-        ' ');
+    for (const char mark : { ',', '[', ']' })
+        std::replace(list.begin(), list.end(), mark, ' ');
     std::istringstream in(list);
     order_t order{ std::istream_iterator<int>(in), {} };
     if (!in.eof())

@@ -74,7 +74,9 @@ private:
         d_bins = std::move(bins);
     }
 
-    void replace(vector_f bin_set::*part, const vector_f& values)
+    using bin_member = vector_f bin_set::*;
+
+    void replace(bin_member part, const vector_f& values)
     {
         const std::lock_guard lock(d_setting);
         bin_set bins = d_bins;

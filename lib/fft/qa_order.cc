@@ -135,16 +135,10 @@ class qa_order : public CppUnit::TestFixture
         expect_refusal([] { low_toggle_order(64, 3); }, { "bits", "3" });
         expect_refusal([] { toggle_count(reference_order(), 33); }, { "bits", "33" });
         expect_refusal([] { toggle_count({ 0, 1, 2 }); }, { "order", "3" });
-        expect_refusal(
-            [] {
-                is_pair_adjacent({ 0, 1, 2, 3, 4, 5, 6, 6 });
-            },
-            { "permutation", "6 twice" });
-        expect_refusal(
-            [] {
-                is_pair_adjacent({ 0, 1, 2, 3, 4, 5, 6, -1 });
-            },
-            { "permutation", "-1" });
+        const std::vector<int> twice{ 0, 1, 2, 3, 4, 5, 6, 6 },
+            negative{ 0, 1, 2, 3, 4, 5, 6, -1 };
+        expect_refusal([&] { is_pair_adjacent(twice); }, { "permutation", "6 twice" });
+        expect_refusal([&] { is_pair_adjacent(negative); }, { "permutation", "-1" });
         expect_refusal([] { trace_pipeline(vector_f(63)); }, { "63", "64" });
     }
 };

@@ -86,13 +86,11 @@ class qa_coefficients : public CppUnit::TestFixture
 
     void bad_input_is_refused_by_name()
     {
-        const vector_f one{ 1 }, half(max_taps / 2 + 1);
+        const vector_f one{ 1 }, two{ 1, 2 }, three{ 1, 2, 3 }, with_nan{ 1, NAN },
+            half(max_taps / 2 + 1);
         expect_refusal([&] { (void)coefficients({}, one, one); }, { "v is empty" });
-        expect_refusal(
-            [&] {
-                (void)coefficients(one, { 1, NAN }, one);
-            },
-            { "w[1]", "nan" });
+        expect_refusal([&] { (void)coefficients(one, with_nan, one); },
+                       { "w[1]", "nan" });
         expect_refusal([&] { (void)coefficients(one, one, { INFINITY }); },
                        { "h[0]", "inf" });
         expect_refusal([&] { (void)coefficients(one, one, one, -2); }, { "delay", "-2" });
@@ -102,21 +100,10 @@ class qa_coefficients : public CppUnit::TestFixture
                        { "4194305", "4194304" });
         expect_refusal([&] { coefficients(half).then(coefficients(half)); },
                        { "4194304" });
-        expect_refusal(
-            [&] {
-                coefficients::from_pair({ 1, 2 }, one);
-            },
-            { "direct has 2" });
-        expect_refusal(
-            [&] {
-                coefficients::from_bins({ 1, 2 }, one, { 1, 2, 3 });
-            },
-            { "V has 2", "3" });
-        expect_refusal(
-            [&] {
-                coefficients::from_bins({ 1, 2 }, one, one, 2);
-            },
-            { "delay" });
+        expect_refusal([&] { coefficients::from_pair(two, one); }, { "direct has 2" });
+        expect_refusal([&] { coefficients::from_bins(two, one, three); },
+                       { "V has 2", "3" });
+        expect_refusal([&] { coefficients::from_bins(two, one, one, 2); }, { "delay" });
     }
 };
 

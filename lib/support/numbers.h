@@ -122,8 +122,8 @@ std::vector<std::complex<Real>> conjugated(std::vector<std::complex<Real>> x)
 
 inline vector_f finite_or_zero(vector_f x)
 {
-    std::replace_if(
-        x.begin(), x.end(), [](gr_complex z) { return !is_finite(z); }, 0);
+    for (gr_complex& z : x)
+        z = is_finite(z) ? z : 0;
     return x;
 }
 

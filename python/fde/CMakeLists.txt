@@ -16,6 +16,11 @@ pybind11_add_module(fde_python NO_EXTRAS
 )
 target_link_libraries(fde_python PRIVATE gnuradio-fde)
 target_compile_definitions(fde_python PRIVATE FDE_VERSION="${PROJECT_VERSION}")
+# pybind11 shares gr::block only between modules with the same ABI marks. conda's GNU Radio
+# blanks some of them, in the macros that it gives to modules.
+file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake marks REGEX "PYBIND11_[A-Z_]+=")
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" marks "${marks}")
+target_compile_definitions(fde_python PRIVATE ${marks})
 target_compile_options(fde_python PRIVATE -Og) # glue: build time counts for more
 
 set(package ${FDE_PYTHON_DIR}/gnuradio/fde)

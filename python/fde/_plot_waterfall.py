@@ -17,7 +17,8 @@ MOST_RANGE_DB = 80  # more would leave few colours for the signals
 def rows_of(reader: fde.recording_reader) -> tuple[NDArray[Any], int]:
     """Mean spectra in FFT order, and the samples in each. Rows merge, so that memory is bounded."""
     window = np.kaiser(FRAME, 8).astype(np.float32)
-    sums, frames_a_row, frames = np.zeros((MOST_ROWS, FRAME)), 1, 0
+    sums: NDArray[np.float64] = np.zeros((MOST_ROWS, FRAME))
+    frames_a_row, frames = 1, 0
     for piece in pieces(reader, 256 * FRAME):
         piece = np.pad(np.where(np.isfinite(piece), piece, 0), (0, -len(piece) % FRAME))
         for power in np.abs(np.fft.fft(piece.reshape(-1, FRAME) * window / window.sum()))**2:

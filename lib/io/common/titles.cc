@@ -10,12 +10,8 @@ namespace {
 size_t numbers_in(std::string_view text)
 {
     std::string spaced(text.substr(0, 4096));
-    std::replace_if(
-        spaced.begin(), spaced.end(),
-        [](char c) {
-            return contains(";=:\t \"", { &c, 1 });
-        },
-        ',');
+    for (const char mark : std::string_view(";=:\t \""))
+        std::replace(spaced.begin(), spaced.end(), mark, ',');
     const auto fields = split_fields(spaced, ',');
     return std::count_if(fields.begin(), fields.end(), [](std::string_view field) {
         return has_digit(field) && number_parser().complex(field);

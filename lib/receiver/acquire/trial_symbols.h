@@ -9,7 +9,8 @@ namespace gr::fde::detail {
 struct trial_symbols {
     vector_d z, decisions;
     std::vector<double> scores; //!< for a lock_detector
-    double error = 1; //!< the mean of |z − decision|², over the points' power
+    //! The mean of |z − decision|², over the points' power.
+    double error = 1;
 
     //! How many are not in a repetitive stretch.
     size_t varied() const;

@@ -21,8 +21,8 @@ public:
     //! What the groups of a block came to. Powers are over the constellation's.
     struct summary {
         double power = 0, squares = 0; //!< Σ |z|² and Σ |z|⁴
-        double error = 0;    //!< Σ |decision − z|² over the symbols in range
-        size_t in_range = 0; //!< symbols whose group had a credible level
+        double error = 0;              //!< Σ |decision − z|², in range
+        size_t in_range = 0;           //!< symbols whose group had a credible level
         bool has_training = false;
     };
 
