@@ -123,7 +123,8 @@ try {
     const bool csv = given.count("csv") > 0;
     std::cout << (csv ? "suite,row,column,value"
                       : "SIMD target: " + gr::fde::simd_target())
-              << std::endl;
+              << '\n'
+              << std::flush;
     for (const suite& each : chosen) {
         const table result = each.run(s);
         csv ? print_csv(each.name, result) : print_text(result);

@@ -66,7 +66,7 @@ public:
     template <class Value>
     Value get(const char* name, Value otherwise) const
     {
-        return has(name) ? get<Value>(name) : otherwise;
+        return has(name) ? get<Value>(name) : std::move(otherwise);
     }
 
     std::string word(const char* name) const { return get<std::string>(name, ""); }

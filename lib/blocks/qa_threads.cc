@@ -63,6 +63,7 @@ class qa_threads : public CppUnit::TestFixture
         std::array engines{ engine(c), engine(c, 64), engine(c, 1000) };
         std::array<vector_f, 3> outputs{ x, x, x };
         std::vector<task> jobs;
+        jobs.reserve(engines.size());
         for (size_t i = 0; i < engines.size(); ++i)
             jobs.emplace_back([&, i] {
                 for (size_t at = 0; at < x.size(); at += 200)

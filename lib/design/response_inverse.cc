@@ -28,7 +28,7 @@ bool reaches(double edge, double outermost, double next)
 
 //! Carries the curve on in a straight line to an edge that it falls short of.
 template <class Iterator>
-void extend(curve& points, Iterator outermost, double edge)
+void extend(curve& points, const Iterator& outermost, double edge)
 {
     const auto [f, value] = *outermost;
     const auto [inner_f, inner_value] = *std::next(outermost);

@@ -167,13 +167,14 @@ class qa_soak : public CppUnit::TestFixture
 
         // Each change must be heard before the next is made.
         std::promise<void> stop;
-        const auto changer = std::async(std::launch::async, [&, stopped =
-                                                                    stop.get_future()] {
-            for (dice random(2); stopped.wait_for(2ms) == std::future_status::timeout;)
-                if (sink->heard == sink->asked)
-                    block->set_coefficients(
-                        padded_filter(random.any_scale(20000), ++sink->asked));
-        });
+        [[maybe_unused]] const auto changer =
+            std::async(std::launch::async, [&, stopped = stop.get_future()] {
+                for (dice random(2);
+                     stopped.wait_for(2ms) == std::future_status::timeout;)
+                    if (sink->heard == sink->asked)
+                        block->set_coefficients(
+                            padded_filter(random.any_scale(20000), ++sink->asked));
+            });
         const std::promise<void> stops_at_the_end = std::move(stop);
 
         // Unlocking empties GNU Radio's buffers and zeroes its offsets. So the first half

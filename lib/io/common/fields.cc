@@ -18,8 +18,8 @@ std::vector<std::string_view> split_at_blanks(std::string_view line)
     const auto join_last_two = [&fields] {
         const char* end = fields.back().data() + fields.back().size();
         fields.pop_back();
-        fields.back() = { fields.back().data(),
-                          static_cast<size_t>(end - fields.back().data()) };
+        const char* start = fields.back().data();
+        fields.back() = { start, static_cast<size_t>(end - start) };
     };
     size_t joined = 0;
     for (line = trimmed(line); !line.empty();) {

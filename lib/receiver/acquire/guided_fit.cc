@@ -45,7 +45,7 @@ std::optional<window_finding> window_fit::trained(const solution& seed,
 {
     constexpr double most_unexplained = 0.7; // as at an Es/N0 of −4 dB
     progress p = begin(seed);
-    const window_finding found = refine(p, { known.data(), d_symbols });
+    window_finding found = refine(p, { known.data(), d_symbols });
     const double power =
         energy(known.data(), d_symbols) / (d_points.power * real(d_symbols));
     if (!(found.start.error < most_unexplained * power) || !comes_from_taps(p))
