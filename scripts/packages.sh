@@ -129,7 +129,7 @@ need() {
     find_missing "$@"
     [ ${#missing[@]} -gt 0 ] || return 0
 
-    say "${#missing[@]} packages are missing: ${missing[*]%%|*}"
+    say "to be installed: ${missing[*]%%|*}"
     if [ "$(id -u)" -ne 0 ]; then
         if ! command -v sudo >/dev/null; then
             say "there is no sudo here. As root, run: apt-get update && apt-get install ${missing[*]%%|*}"

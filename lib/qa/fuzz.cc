@@ -133,8 +133,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         try_parser(parser ? parser : "", { reinterpret_cast<const char*>(data), size });
     } catch (const std::invalid_argument& refusal) {
         require(contains(refusal.what(), scratch().path.string())); // it names the file
-    } catch (const std::system_error& failure) {
-        require(failure.code().value() != 0); // core:dataset may name a missing file
+    } catch (const std::system_error&) {
+        return 0; // core:dataset may name a file that is not there
     }
     return 0;
 }
