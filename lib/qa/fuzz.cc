@@ -9,6 +9,7 @@
 #include <gnuradio/fde/coefficients.h>
 #include <gnuradio/fde/recording.h>
 #include <gnuradio/fde/response_table.h>
+#include <system_error>
 #include <unistd.h>
 
 namespace {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/numbers.h"
+#include <array>
 #include <numeric>
 
 namespace gr::fde::detail {
@@ -30,7 +31,7 @@ inline complex_d response_at(const vector_f& taps, double frequency)
 }
 
 //! The gains of a filter's two branches, which have one length.
-inline std::pair<complex_d, complex_d>
+inline std::array<complex_d, 2>
 responses_at(const vector_f& direct, const vector_f& conjugate, double frequency)
 {
     const vector_d phasors = tap_phasors(frequency, direct.size(), 0);

@@ -9,6 +9,7 @@
 #include <mutex>
 #include <pthread.h>
 #include <set>
+#include <system_error>
 #include <thread>
 #include <utility>
 
