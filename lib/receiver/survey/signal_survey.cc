@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "fft/denormals.h"
 #include "receiver/survey/verdicts.h"
 #include "support/dc_remover.h"
 #include "support/impropriety.h"
