@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "contenders.h"
 
+#include <algorithm>
 #include <gnuradio/fde/engine.h>
 #include <random>
 
