@@ -119,19 +119,22 @@ class qa_stream : public CppUnit::TestFixture
 
     void a_long_history_is_given_back()
     {
-        const auto in_use = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
+        const auto in_use = [] {
+            return real(mallinfo2().uordblks + mallinfo2().hblkhd);
+        };
         const rails ten = random_rails(10);
         const vector_f x = d_random.noise(3000);
         vector_f y(x.size());
-        const size_t before = in_use();
+        const double before = in_use();
         engine e(coefficients({ 1 }, { 1 }, d_random.noise(300000)));
-        const size_t during = in_use();
+        const double during = in_use();
         for (size_t at = 0; at < x.size(); at += 1000) {
+            if (at > 0) // none is left waiting, which would have a history of its own
+                e.set_coefficients(of(ten));
             e.process(&x[at], &y[at], 1000);
-            e.set_coefficients(of(ten));
         }
         expect_close(slice(ten(x), 1000, 3000), slice(y, 1000, 3000), "after the change");
-        CPPUNIT_ASSERT(in_use() - before <= (during - before) / 20);
+        CPPUNIT_ASSERT_LESSEQUAL((during - before) / 20, in_use() - before);
     }
 
     void silence_is_exactly_zero()
