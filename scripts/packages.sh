@@ -50,7 +50,7 @@ find_gnuradio() {
     elif ! has_apt; then
         gnuradio_prefix=$prefix
         found="GNU Radio $version in $prefix"
-    elif grep -qxF "$program" <(dpkg-query -L gnuradio 2>/dev/null); then
+    elif grep -qxF "$program" <(dpkg-query -L gnuradio gnuradio-dev 2>/dev/null); then
         gnuradio_from=apt
         found="GNU Radio $version from apt"
     else
