@@ -43,8 +43,8 @@ struct pair_share {
 //! The same over all the frames.
 struct pair_sum : pair_share {
     double frequency = 0; //!< of k, in cycles a sample
-    double coherent =
-        0; //!< Σ over batches of |product|, which slow turning cannot cancel
+    //! Σ over batches of |product|, which slow turning cannot cancel.
+    double coherent = 0;
 
     //! Whether the implied image is too large to be a receiver's, as in BPSK at 0 Hz.
     bool is_own_mirror() const { return coherent > 0.3 * power(); }
