@@ -4,6 +4,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 
 import numpy as np
 import yaml
@@ -38,6 +39,12 @@ def to_file(name, last):
 
 
 class Generating(Case):
+    @classmethod
+    def setUpClass(cls):
+        # Shared, because grcc takes five times as long until it has cached the blocks there.
+        cls.home = tempfile.TemporaryDirectory()
+        cls.addClassCleanup(cls.home.cleanup)
+
     def setUp(self):
         self.folder = self.scratch()
         fde.coefficients().save(self.folder / "saved.json")
@@ -45,7 +52,7 @@ class Generating(Case):
     def call(self, *command, status=0):
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True,
                               timeout=300, env=os.environ | {"QT_QPA_PLATFORM": "offscreen",
-                                                             "HOME": str(self.folder)})
+                                                             "HOME": self.home.name})
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         return done.stdout + done.stderr
 
