@@ -65,11 +65,11 @@ inline Value sum_of(size_t n, Term term)
 {
     constexpr size_t lanes = 4;
     Value parts[lanes] = {};
-    size_t i = 0;
-    for (; i + lanes <= n; i += lanes)
+    const size_t whole = n - n % lanes;
+    for (size_t i = 0; i < whole; i += lanes)
         for (size_t lane = 0; lane < lanes; ++lane)
             parts[lane] += term(i + lane);
-    for (; i < n; ++i)
+    for (size_t i = whole; i < n; ++i)
         parts[0] += term(i);
     return (parts[0] + parts[1]) + (parts[2] + parts[3]);
 }
