@@ -44,13 +44,13 @@ void crossfader::settle() { d_fading.clear(); }
 
 void crossfader::run(const gr_complex* x, size_t n, cadence at, gr_complex* out)
 {
-    d_current->run(x, n, at, out);
+    d_current->run(x, n, at.reduced(), out);
     while (!d_fading.empty() && n > 0) {
         const size_t piece = std::min({ n, d_fade - d_faded, at.input_of(d_old.size()) });
         const size_t kept = at.outputs(piece);
         std::fill_n(d_old.data(), kept, gr_complex{});
         for (voice& old : d_fading) {
-            old.filter->run(x, piece, at, d_voice.data());
+            old.filter->run(x, piece, at.reduced(), d_voice.data());
             for (size_t i = 0; i < kept; ++i)
                 d_old[i] += static_cast<float>(old.weight) * d_voice[i];
         }

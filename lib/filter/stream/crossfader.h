@@ -35,7 +35,7 @@ public:
     //! Ends any fade now.
     void settle();
 
-    //! As method::run().
+    //! As method::run(), but `at` has the rates as the user gave them.
     void run(const gr_complex* x, size_t n, cadence at, gr_complex* out);
 
 private:

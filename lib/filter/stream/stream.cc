@@ -13,7 +13,7 @@ stream::stream(const coefficients& c, const stream_options& options)
       d_latest(c),
       d_next(options.rate),
       d_running(c),
-      d_filters(options.crossfade, options.rate.reduced())
+      d_filters(options.crossfade, options.rate)
 {
     post(c);
     take_change();
@@ -121,7 +121,7 @@ size_t stream::process(const gr_complex* in, size_t n, gr_complex* out)
     const auto feed = [&](const gr_complex* from, size_t length, bool overwritten) {
         d_history.feed(from, length, d_filters.reach(), d_filters.current(), overwritten,
                        [&](const gr_complex* x, size_t count) {
-                           d_filters.run(x, count, d_next.reduced(), out + written);
+                           d_filters.run(x, count, d_next, out + written);
                            written += d_next.pass(count);
                        });
     };
