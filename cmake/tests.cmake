@@ -7,15 +7,20 @@ if(CppUnit_FOUND AND FFTW_DOUBLE_FOUND)
   if(CMAKE_CXX_FLAGS MATCHES -fsanitize) # which has its own malloc
     list(FILTER suites EXCLUDE REGEX qa_allocations)
   endif()
-  add_executable(fde_qa lib/qa/runner.cc lib/qa/reference.cc ${suites})
+  # The references are no part of the product, and would take most of a sanitized run's time.
+  add_library(fde_reference STATIC lib/qa/filter_trial.cc lib/qa/reference.cc)
+  target_include_directories(fde_reference PRIVATE lib include)
+  target_compile_options(fde_reference PRIVATE -O2 -fno-sanitize=address,undefined)
+  target_link_libraries(fde_reference PUBLIC
+    gnuradio::gnuradio-runtime PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
+  add_executable(fde_qa lib/qa/runner.cc ${suites})
   target_link_libraries(fde_qa PRIVATE
     fde_simd fde_core fde_design fde_receiver fde_io fde_blocks
-    gnuradio::gnuradio-blocks PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
+    fde_reference gnuradio::gnuradio-blocks)
   # One suite alone, so that the build for ThreadSanitizer is short.
-  add_executable(fde_threads EXCLUDE_FROM_ALL
-    lib/qa/runner.cc lib/qa/reference.cc lib/blocks/qa_threads.cc)
+  add_executable(fde_threads EXCLUDE_FROM_ALL lib/qa/runner.cc lib/blocks/qa_threads.cc)
   target_link_libraries(fde_threads PRIVATE
-    fde_simd fde_core fde_design fde_receiver fde_blocks PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
+    fde_simd fde_core fde_design fde_receiver fde_blocks fde_reference)
   set_target_properties(fde_threads PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   foreach(path ${suites})
     get_filename_component(suite ${path} NAME_WE)

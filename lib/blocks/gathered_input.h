@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "fft/aligned.h"
 #include <algorithm>
 #include <cstring>
 #include <gnuradio/tags.h>
-#include <hwy/aligned_allocator.h>
 #include <vector>
 
 namespace gr::fde::detail {
@@ -25,11 +25,9 @@ public:
     gathered_input(size_t ports, size_t item_size, size_t capacity)
         : d_item_size(item_size),
           d_capacity(capacity),
-          d_bytes(hwy::AllocateAligned<char>(ports * item_size * capacity)),
+          d_bytes(allocate_aligned<char>(ports * item_size * capacity)),
           d_ports(ports)
     {
-        if (!d_bytes)
-            throw std::bad_alloc();
         pop(0);
     }
 
@@ -75,7 +73,7 @@ private:
     }
 
     size_t d_item_size, d_capacity;
-    hwy::AlignedFreeUniquePtr<char[]> d_bytes;
+    aligned_ptr<char> d_bytes;
     std::vector<const void*> d_ports;
     size_t d_first = 0, d_end = 0;
     std::vector<tag_t> d_tags;

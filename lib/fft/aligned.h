@@ -4,9 +4,43 @@
 #include <algorithm>
 #include <gnuradio/gr_complex.h>
 #include <hwy/aligned_allocator.h>
+#include <hwy/base.h>
 #include <new>
 
 namespace gr::fde::detail {
+
+#if HWY_IS_ASAN
+// Highway's blocks have up to a kilobyte to spare, in which the sanitizer sees no
+// overrun.
+constexpr std::align_val_t vector_alignment{ HWY_ALIGNMENT };
+
+struct aligned_delete {
+    void operator()(void* items) const { ::operator delete(items, vector_alignment); }
+};
+
+template <class Item>
+using aligned_ptr = std::unique_ptr<Item[], aligned_delete>;
+
+template <class Item>
+aligned_ptr<Item> allocate_aligned(size_t size)
+{
+    return aligned_ptr<Item>(
+        static_cast<Item*>(::operator new(size * sizeof(Item), vector_alignment)));
+}
+#else
+template <class Item>
+using aligned_ptr = hwy::AlignedFreeUniquePtr<Item[]>;
+
+//! Aligned for the widest vectors, and not yet touched.
+template <class Item>
+aligned_ptr<Item> allocate_aligned(size_t size)
+{
+    aligned_ptr<Item> items = hwy::AllocateAligned<Item>(std::max<size_t>(size, 1));
+    if (!items)
+        throw std::bad_alloc();
+    return items;
+}
+#endif
 
 //! A zeroed array of fixed size, aligned for the widest vectors.
 template <class Item>
@@ -15,11 +49,8 @@ class aligned
 public:
     aligned() = default;
 
-    explicit aligned(size_t size)
-        : d_size(size), d_items(hwy::AllocateAligned<Item>(std::max<size_t>(size, 1)))
+    explicit aligned(size_t size) : d_size(size), d_items(allocate_aligned<Item>(size))
     {
-        if (!d_items)
-            throw std::bad_alloc();
         clear();
     }
 
@@ -32,7 +63,7 @@ public:
 
 private:
     size_t d_size = 0;
-    hwy::AlignedFreeUniquePtr<Item[]> d_items;
+    aligned_ptr<Item> d_items;
 };
 
 inline float* floats(gr_complex* x) { return reinterpret_cast<float*>(x); }

@@ -10,25 +10,29 @@
 
 namespace gr::fde::qa {
 
-//! A block between two buffers, with the caller in the scheduler's place. All of its
-//! inputs read the first.
+//! A block between buffers, with the caller in the scheduler's place. All of its inputs
+//! read the first.
 class hand_driven
 {
 public:
     static constexpr int most_items = 1 << 14;
 
-    explicit hand_driven(block_sptr driven) : d_block(std::move(driven))
+    //! \param longest the most items in a call
+    explicit hand_driven(block_sptr driven, int longest = most_items)
+        : d_block(std::move(driven))
     {
         const int size = d_block->input_signature()->sizeof_stream_item(0);
-        const auto buffer = [size] { return make_buffer(2 * most_items, size, 1, 1); };
-        const int ports = d_block->input_signature()->min_streams();
-        const auto detail = make_block_detail(ports, 1);
+        const auto buffer = [=] { return make_buffer(2 * longest, size, 1, 1); };
+        const int ports = d_block->input_signature()->min_streams(),
+                  outputs = d_block->output_signature()->min_streams();
+        const auto detail = make_block_detail(ports, outputs);
         d_in = buffer();
         for (int port = 0; port < ports; ++port)
             detail->set_input(port, buffer_add_reader(d_in, 0));
         d_counts.resize(ports);
         d_inputs.resize(ports);
-        detail->set_output(0, buffer());
+        for (int port = 0; port < outputs; ++port)
+            detail->set_output(port, buffer());
         d_out = buffer_add_reader(detail->output(0), 0);
         d_block->set_detail(detail);
     }
@@ -58,13 +62,25 @@ public:
     int feed(const gr_complex* x, int items)
     {
         std::memcpy(d_in->write_pointer(), x, items * d_in->get_sizeof_item());
-        d_in->update_write_pointer(items);
-        const auto& detail = d_block->detail();
-        std::fill(d_counts.begin(), d_counts.end(), detail->input(0)->items_available());
-        std::fill(d_inputs.begin(), d_inputs.end(), detail->input(0)->read_pointer());
-        d_outputs[0] = detail->output(0)->write_pointer();
-        const int made = d_block->general_work(most_items, d_counts, d_inputs, d_outputs);
-        d_block->produce(0, made);
+        announce(items);
+        d_outputs[0] = d_block->detail()->output(0)->write_pointer();
+        return call(d_block->detail()->input(0)->read_pointer(), d_outputs, most_items);
+    }
+
+    //! Counts items as written, for a caller that keeps them itself.
+    void announce(int items) { d_in->update_write_pointer(items); }
+
+    void end_input() { d_in->set_done(true); }
+
+    //! Calls the block once on memory of the caller's, whose ends a sanitizer can watch.
+    //! \param in all the items that it has not yet read
+    int call(const void* in, gr_vector_void_star& outputs, int space)
+    {
+        std::fill(d_counts.begin(), d_counts.end(),
+                  d_block->detail()->input(0)->items_available());
+        std::fill(d_inputs.begin(), d_inputs.end(), in);
+        const int made = d_block->general_work(space, d_counts, d_inputs, outputs);
+        d_block->detail()->produce_each(made);
         d_out->update_read_pointer(made);
         return made;
     }

@@ -68,18 +68,33 @@ vector_d rails::operator()(const vector_d& x) const
     return slice(reference_convolution(widen(h), sum), 0, x.size());
 }
 
-vector_d rails::resample(const vector_f& x, size_t up, size_t down) const
+vector_d rails::resample(const vector_f& x, size_t up, size_t down, size_t skip) const
 {
     vector_d y;
-    for (size_t step = 0; step < x.size() * up; step += down) {
+    for (size_t step = skip; step < skip + x.size() * up; step += down) {
         complex_d from_i = 0, from_q = 0;
         for (size_t k = step % up, m = step / up + 1; k < v.size() && m-- > 0; k += up) {
+            if (m >= x.size())
+                continue;
             from_i += complex_d(v[k]) * double{ x[m].real() };
             from_q += complex_d(w[k]) * double{ x[m].imag() };
         }
         y.push_back(from_i + complex_d(0, 1) * from_q);
     }
     return y;
+}
+
+vector_d
+rails::resample_quickly(const vector_f& x, size_t up, size_t down, size_t skip) const
+{
+    constexpr size_t products_for_a_bin = 100; // about what six transforms cost
+    const size_t steps = skip + x.size() * up;
+    if (x.size() * v.size() / down < products_for_a_bin * (steps + v.size()))
+        return resample(x, up, down, skip);
+    vector_d stuffed(steps);
+    for (size_t n = 0; n < x.size(); ++n)
+        stuffed[n * up] = x[n];
+    return slice(rails{ v, w, { 1 } }(stuffed), skip, steps, down);
 }
 
 void expect_close(const vector_d& expected,

@@ -37,6 +37,16 @@ public:
         return between(0, most >> between(0, floor_log2(most)));
     }
 
+    //! From 1 to `most`, with every octave as likely as another.
+    size_t log_uniform(size_t most)
+    {
+        const double octaves =
+            std::uniform_real_distribution(0.0, std::log2(real(most + 1)))(engine);
+        return std::min(static_cast<size_t>(std::exp2(octaves)), most);
+    }
+
+    bool one_in(size_t n) { return between(1, n) == 1; }
+
     std::mt19937 engine;
 };
 
@@ -48,9 +58,13 @@ struct rails {
     vector_d operator()(const vector_d& x) const;
     vector_d operator()(const vector_f& x) const { return (*this)(widen(x)); }
 
-    //! Every `down`-th output for x with `up − 1` zeros after each sample, as plain sums.
-    //! It leaves h out.
-    vector_d resample(const vector_f& x, size_t up, size_t down) const;
+    //! Every `down`-th output for x with `up − 1` zeros after each sample. It leaves h
+    //! out. \param skip outputs to drop first; zeros after x make up for them
+    vector_d resample(const vector_f& x, size_t up, size_t down, size_t skip = 0) const;
+
+    //! The same by FFT, which is quicker for long filters, but has no exact zeros.
+    vector_d
+    resample_quickly(const vector_f& x, size_t up, size_t down, size_t skip) const;
 };
 
 vector_d reference_dft(vector_d x);

@@ -10,7 +10,8 @@ class banded_method final : public basic_method<In, Out>
 {
 public:
     banded_method(const tap_span& taps, cadence rate)
-        : d_fir(taps, rate, { floats_in<In>, floats_in<Out> })
+        : basic_method<In, Out>(method_kind::banded),
+          d_fir(taps, rate, { floats_in<In>, floats_in<Out> })
     {
     }
 

@@ -14,7 +14,8 @@ class branched_method final : public method
 {
 public:
     branched_method(const tap_span& taps, const plan& p, cadence rate)
-        : d_piece(round_up(plan::branch_piece(rate), p.hop)),
+        : method(method_kind::branched),
+          d_piece(round_up(plan::branch_piece(rate), p.hop)),
           d_outputs(ceil_div(d_piece, rate.decimation()))
     {
         for (size_t phase = 0; phase < rate.interpolation(); ++phase) {

@@ -9,7 +9,10 @@ namespace {
 class direct_method final : public method
 {
 public:
-    direct_method(const tap_span& taps, size_t decimation) : d_fir(taps, decimation) {}
+    direct_method(const tap_span& taps, size_t decimation)
+        : method(method_kind::direct), d_fir(taps, decimation)
+    {
+    }
 
     size_t reach() const override { return d_fir.reach(); }
     size_t hop() const override { return 1; }

@@ -3,11 +3,33 @@
 
 #include "filter/planner/plan.h"
 #include "support/numbers.h"
+#include <array>
+#include <atomic>
 #include <memory>
 
 namespace gr::fde::detail {
 
 class worker_pool;
+
+//! One for each class of method.
+enum class method_kind {
+    direct,
+    window,
+    partitioned,
+    polyphase,
+    banded,
+    branched,
+    muting,
+    threaded,
+    switching,
+    paired,
+    widened,
+    count
+};
+
+//! How many of each kind have been made. A test of random filters must raise them all.
+inline std::array<std::atomic<size_t>, static_cast<size_t>(method_kind::count)>
+    methods_made{};
 
 /*!
  * \brief One way to carry out one filter.
@@ -19,6 +41,7 @@ template <class In, class Out>
 class basic_method
 {
 public:
+    explicit basic_method(method_kind kind) { ++methods_made[static_cast<size_t>(kind)]; }
     virtual ~basic_method() = default;
 
     //! How many samples before `x` run() reads.

@@ -9,7 +9,10 @@ class muting_method final : public basic_method<Item, Item>
 {
 public:
     muting_method(basic_method_ptr<Item, Item> filter, size_t taps)
-        : d_filter(std::move(filter)), d_taps(taps), d_silence(taps)
+        : basic_method<Item, Item>(method_kind::muting),
+          d_filter(std::move(filter)),
+          d_taps(taps),
+          d_silence(taps)
     {
     }
 

@@ -73,10 +73,11 @@ private:
 class partitioned_method final : public method
 {
 public:
-    partitioned_method(const tap_span& taps, const plan& p, size_t decimation)
-        : d_plan(p),
+    partitioned_method(const tap_span& taps, const plan& p)
+        : method(method_kind::partitioned),
+          d_plan(p),
           d_direct(taps.part(0, p.head_taps)),
-          d_undecimated(decimation > 1 ? p.hop : 0),
+          d_undecimated(p.hop),
           d_reach(std::max(d_direct.reach(), p.head.fft_size)),
           d_priming_reach(
               std::max(d_reach, (p.head.partitions + 1) * p.head.fft_size / 2))
@@ -167,16 +168,16 @@ private:
     direct_fir d_direct;
     std::optional<section> d_head;
     std::vector<tail> d_tails;
-    aligned<gr_complex> d_undecimated;
+    aligned<gr_complex> d_undecimated; //!< for a piece with outputs to drop, at any rate
     size_t d_reach, d_priming_reach;
     size_t d_position = 0; //!< on the grid of blocks; it may wrap
 };
 
 } // namespace
 
-method_ptr make_partitioned(const tap_span& taps, const plan& p, size_t decimation)
+method_ptr make_partitioned(const tap_span& taps, const plan& p, size_t)
 {
-    return std::make_unique<partitioned_method>(taps, p, decimation);
+    return std::make_unique<partitioned_method>(taps, p);
 }
 
 } // namespace gr::fde::detail

@@ -10,7 +10,10 @@ class polyphase_method final : public method
 {
 public:
     polyphase_method(const tap_span& taps, const polyphase::shape& s, size_t direct_below)
-        : d_shape(s), d_filter(s, taps), d_kernel(s, direct_below)
+        : method(method_kind::polyphase),
+          d_shape(s),
+          d_filter(s, taps),
+          d_kernel(s, direct_below)
     {
     }
 

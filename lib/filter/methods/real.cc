@@ -19,7 +19,8 @@ class paired_method final : public basic_method<float, float>
 {
 public:
     paired_method(method_ptr filter, const tap_span& taps)
-        : d_filter(std::move(filter)),
+        : basic_method(method_kind::paired),
+          d_filter(std::move(filter)),
           d_direct(taps),
           d_out(round_up(converted_piece, d_filter->hop()) + 1)
     {
@@ -91,7 +92,8 @@ class widened_method final : public basic_method<float, Out>
 {
 public:
     widened_method(method_ptr filter, cadence rate)
-        : d_filter(std::move(filter)),
+        : basic_method<float, Out>(method_kind::widened),
+          d_filter(std::move(filter)),
           d_history(d_filter->priming_reach(), room_for(*d_filter)),
           d_in(round_up(rate.inputs_within(converted_piece), hop())),
           d_out(std::is_same_v<Out, float> ? rate.most_outputs(d_in.size()) : 0)

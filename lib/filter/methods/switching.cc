@@ -15,7 +15,8 @@ public:
     };
 
     switching_method(choice usual, choice other)
-        : d_choices{ std::move(usual), std::move(other) },
+        : method(method_kind::switching),
+          d_choices{ std::move(usual), std::move(other) },
           d_reach(std::max(d_choices[0].filter->priming_reach(),
                            d_choices[1].filter->priming_reach()))
     {

@@ -17,7 +17,10 @@ public:
                     const plan& p,
                     cadence rate,
                     std::shared_ptr<worker_pool> workers)
-        : d_plan(p), d_workers(std::move(workers)), d_shares(d_workers->size())
+        : method(method_kind::threaded),
+          d_plan(p),
+          d_workers(std::move(workers)),
+          d_shares(d_workers->size())
     {
         for (size_t i = 0; i < d_workers->size(); ++i)
             d_copies.push_back(make_planned(taps, p, rate));

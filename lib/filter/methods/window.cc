@@ -13,7 +13,10 @@ class window_method final : public method
 {
 public:
     window_method(const tap_span& taps, const plan& p, size_t decimation)
-        : d_plan(p), d_direct(taps), d_undecimated(decimation > p.fold ? p.hop : 0)
+        : method(method_kind::window),
+          d_plan(p),
+          d_direct(taps),
+          d_undecimated(decimation > p.fold ? p.hop : 0)
     {
         if (p.fold > 1)
             d_folding.emplace(taps, p.head.fft_size, 1, p.fold);
