@@ -22,6 +22,7 @@ add_library(fde_core OBJECT
   filter/methods/threaded.cc
   filter/methods/window.cc
   filter/planner/choice.cc
+  filter/planner/footprint.cc
   filter/planner/planner.cc
   filter/sequences.cc
   filter/stream/channel_set.cc
@@ -30,6 +31,7 @@ add_library(fde_core OBJECT
   filter/stream/real_stream.cc
   filter/stream/stream.cc
   filter/stream/tuning_stream.cc
+  support/memory_limit.cc
   support/worker_pool.cc
 )
 target_include_directories(fde_core PUBLIC . ../include)

@@ -67,8 +67,8 @@ class qa_methods : public CppUnit::TestFixture
         if (wrapping == 0) {
             plan costly = p;
             costly.tail_cost = 1e3;
-            return make_threaded(taps, costly, rate,
-                                 worker_pool::make(random.between(2, 4)));
+            const size_t threads = random.between(2, 4);
+            return make_threaded(taps, costly, rate, worker_pool::make(threads), threads);
         }
         return wrapping > 1 ? make_planned(taps, p, rate)
                             : make_switching(make_planned(taps, p, rate), p,

@@ -119,7 +119,8 @@ method_ptr make_planned(const tap_span& taps, const plan& p, cadence rate);
 method_ptr make_threaded(const tap_span& taps,
                          const plan& p,
                          cadence rate,
-                         std::shared_ptr<worker_pool> workers);
+                         std::shared_ptr<worker_pool> workers,
+                         size_t copies);
 
 //! Runs whichever of two methods is cheaper for the calls that come.
 method_ptr make_switching(method_ptr usual,

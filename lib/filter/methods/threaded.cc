@@ -16,13 +16,14 @@ public:
     threaded_method(const tap_span& taps,
                     const plan& p,
                     cadence rate,
-                    std::shared_ptr<worker_pool> workers)
+                    std::shared_ptr<worker_pool> workers,
+                    size_t copies)
         : method(method_kind::threaded),
           d_plan(p),
           d_workers(std::move(workers)),
-          d_shares(d_workers->size())
+          d_shares(copies)
     {
-        for (size_t i = 0; i < d_workers->size(); ++i)
+        for (size_t i = 0; i < copies; ++i)
             d_copies.push_back(make_planned(taps, p, rate));
         const auto worthwhile =
             static_cast<size_t>(worker_pool::least_cycles / p.cost(p.hop) * real(p.hop));
@@ -101,9 +102,10 @@ private:
 method_ptr make_threaded(const tap_span& taps,
                          const plan& p,
                          cadence rate,
-                         std::shared_ptr<worker_pool> workers)
+                         std::shared_ptr<worker_pool> workers,
+                         size_t copies)
 {
-    return std::make_unique<threaded_method>(taps, p, rate, std::move(workers));
+    return std::make_unique<threaded_method>(taps, p, rate, std::move(workers), copies);
 }
 
 } // namespace gr::fde::detail

@@ -2,6 +2,10 @@
 #include "filter/planner/choice.h"
 
 #include "filter/methods/real.h"
+#include "filter/planner/footprint.h"
+#include "support/memory_limit.h"
+#include <optional>
+#include <thread>
 
 namespace gr::fde::detail {
 namespace {
@@ -34,24 +38,62 @@ workload workload_of(const tap_span& taps, const stream_options& options)
              is_short };
 }
 
+//! The plan for the calls that are expected, and perhaps another for short ones.
+struct plan_choice {
+    plan_choice(const workload& expected, bool has_hint)
+        : work(expected), usual(make_plan(work))
+    {
+        if (has_hint)
+            return;
+        // With no hint the calls may be short. A plan for 128 does tolerably from 16 to
+        // 4096.
+        workload brief = work;
+        brief.call = 128;
+        if (const plan p = make_plan(brief);
+            usual.cost(brief.call) >= 2 * p.cost(brief.call))
+            other = p;
+    }
+
+    //! On one thread.
+    size_t bytes() const
+    {
+        return method_bytes(work, usual) + (other ? method_bytes(work, *other) : 0);
+    }
+
+    workload work;
+    plan usual;
+    std::optional<plan> other;
+};
+
+//! Each thread needs a copy of the method. Large copies are not made for more threads
+//! than there are cores, nor past the limit on memory.
+size_t affordable_threads(size_t wanted, size_t copy_bytes, size_t first_bytes)
+{
+    if ((wanted - 1) * copy_bytes <= little_memory)
+        return wanted;
+    const size_t limit = memory_limit(),
+                 cores = std::max(std::thread::hardware_concurrency(), 2U);
+    return std::min(
+        { wanted, cores, 1 + (limit - std::min(limit, first_bytes)) / copy_bytes });
+}
+
 method_ptr complex_method(const tap_span& taps,
                           const stream_options& options,
                           const shared_workers& workers)
 {
-    workload work = workload_of(taps, options);
-    const plan usual = make_plan(work);
-    method_ptr chosen = workers ? make_threaded(taps, usual, work.rate, workers)
-                                : make_planned(taps, usual, work.rate);
-    if (options.block_size != 0)
+    const plan_choice plans(workload_of(taps, options), options.block_size != 0);
+    const cadence rate = plans.work.rate;
+    const size_t bytes = plans.bytes() + stream_bytes(plans.work, plans.usual);
+    require_memory(bytes, text("a filter of ", taps.size, " taps"));
+    const size_t threads = affordable_threads(
+        workers ? workers->size() : 1, method_bytes(plans.work, plans.usual), bytes);
+    method_ptr chosen = threads > 1
+                            ? make_threaded(taps, plans.usual, rate, workers, threads)
+                            : make_planned(taps, plans.usual, rate);
+    if (!plans.other)
         return chosen;
-
-    // With no hint the calls may be short. A plan for 128 does tolerably from 16 to 4096.
-    work.call = 128;
-    const plan other = make_plan(work);
-    if (usual.cost(work.call) < 2 * other.cost(work.call))
-        return chosen;
-    return make_switching(std::move(chosen), usual, make_planned(taps, other, work.rate),
-                          other);
+    return make_switching(std::move(chosen), plans.usual,
+                          make_planned(taps, *plans.other, rate), *plans.other);
 }
 
 template <class Out>
@@ -90,6 +132,11 @@ method_ptr make_planned(const tap_span& taps, const plan& p, cadence rate)
                       : p.method == plan::kind::partitioned ? make_partitioned
                                                             : make_polyphase;
     return make_muting(make(taps, p, rate.decimation()), taps.size);
+}
+
+size_t chosen_method_bytes(const tap_span& taps, const stream_options& options)
+{
+    return plan_choice(workload_of(taps, options), options.block_size != 0).bytes();
 }
 
 method_ptr choose_method(const tap_span& taps,

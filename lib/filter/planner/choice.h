@@ -41,12 +41,16 @@ inline cadence check_rates(long long interpolation, long long decimation)
 using shared_workers = std::shared_ptr<worker_pool>;
 
 //! The best method for these taps. It runs at `options.rate.reduced()`, and its outputs
-//! must fall as that rate's do, or a multiple of the common factor later.
+//! must fall as that rate's do, or a multiple of the common factor later. It refuses
+//! taps that would pass memory_limit().
 method_ptr choose_method(const tap_span& taps,
                          const stream_options& options,
                          const shared_workers& workers);
 
-//! The same for a real stream.
+//! About what that takes on one thread, for rates with no common factor.
+size_t chosen_method_bytes(const tap_span& taps, const stream_options& options);
+
+//! The best method for a real stream.
 template <class Out>
 real_method_ptr<Out> choose_real_method(const tap_span& taps,
                                         const stream_options& options,

@@ -3,6 +3,8 @@
 
 #include "fft/denormals.h"
 #include "filter/coefficient_data.h"
+#include "filter/planner/footprint.h"
+#include "support/memory_limit.h"
 #include "support/worker_pool.h"
 
 namespace gr::fde::detail {
@@ -18,10 +20,21 @@ channel_set::recipe::recipe(vector_f low_pass,
 {
     check_taps("taps", taps);
     const target_scope same(target);
-    costs = make_plan(
-        { taps.size(), tap_kind::complex, options.call, options.rate, channels });
+    const workload work{ taps.size(), tap_kind::complex, options.call, options.rate,
+                         channels };
+    costs = make_plan(work);
     if (channels > 1 && costs.method == plan::kind::polyphase)
         shared = { taps.size(), options.rate.decimation(), costs.head.fft_size, true };
+
+    const size_t for_a_thread = shared ? polyphase_work_bytes(work, costs) : 0,
+                 for_a_channel =
+                     shared ? method_bytes(work, costs) - for_a_thread
+                            : chosen_method_bytes(
+                                  { taps.data(), nullptr, taps.size(), false }, options);
+    require_memory(stream_bytes(work, costs) + channels * for_a_channel +
+                       threads() * for_a_thread,
+                   text(taps.size(), " taps on ", channels,
+                        channels == 1 ? " channel" : " channels"));
 }
 
 channel_set::channel::channel(const recipe& r, const tuning& t)
@@ -47,7 +60,7 @@ channel_set::channel_set(std::shared_ptr<const recipe> r,
     const target_scope same(d_recipe->target);
     for (const tuning& t : tunings)
         d_channels.push_back(std::make_unique<channel>(*d_recipe, t));
-    for (size_t i = 0; d_recipe->shared && i < d_recipe->options.threads; ++i)
+    for (size_t i = 0; d_recipe->shared && i < d_recipe->threads(); ++i)
         d_kernels.emplace_back(*d_recipe->shared, d_recipe->costs.direct_below);
     d_reach =
         d_recipe->shared ? d_kernels[0].reach() : d_channels[0]->own->priming_reach();
@@ -80,8 +93,7 @@ void channel_set::run(
     const size_t skip = at.input_of(0), kept = at.outputs(n);
     const auto worthwhile = static_cast<size_t>(r.costs.cost(n) * real(r.channels) /
                                                 worker_pool::least_cycles);
-    const size_t threads =
-        std::clamp<size_t>(worthwhile, 1, std::min(r.options.threads, r.channels));
+    const size_t threads = std::clamp<size_t>(worthwhile, 1, r.threads());
 
     const auto run_share = [&](size_t worker) {
         const flush_denormals guard;

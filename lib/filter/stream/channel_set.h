@@ -30,6 +30,9 @@ public:
                size_t channels,
                std::shared_ptr<worker_pool> workers);
 
+        //! Those that have a channel to work on.
+        size_t threads() const { return std::min(options.threads, channels); }
+
         vector_f taps;
         stream_options options;
         size_t channels;

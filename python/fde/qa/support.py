@@ -245,6 +245,10 @@ class Case(unittest.TestCase):
         with self.assertRaisesRegex(ValueError, pattern):
             function(*arguments, **keywords)
 
+    def skip_if_sanitized(self):
+        if "ASAN_OPTIONS" in os.environ:
+            self.skipTest("AddressSanitizer changes what a process takes")
+
     def scratch(self):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
