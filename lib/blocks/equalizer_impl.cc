@@ -56,6 +56,9 @@ private:
     {
         if (d_live.is_change(tag))
             this->obey("fde_coefficients tag", [&] { d_live.follow(tag); });
+        else if (!comes_straight_from_source(*this, tag))
+            d_rate.reset(); // stock blocks pass it on unchanged, whatever they do to the
+                            // rate
         else if (const auto rate = as_number(tag.value))
             d_rate = rate->real() * real(this->d_filter.next().interpolation());
     }
@@ -63,6 +66,7 @@ private:
     void start_afresh() override
     {
         d_live.undo_tags();
+        d_rate.reset();
         Base::start_afresh();
     }
 

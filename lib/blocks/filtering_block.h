@@ -91,6 +91,8 @@ protected:
         d_tags_are_ahead = false;
     }
 
+    bool is_between_outputs() const override { return d_filter.next().input_of(0) > 0; }
+
     //! For any thread. The filter is reset before the next sample.
     void ask_for_reset() { d_must_reset = true; }
 

@@ -37,23 +37,27 @@ pacer::duration gatherer::wait() const
                : pacer::longest_wait;
 }
 
-bool gatherer::await_work()
+bool gatherer::await_work(std::optional<pacer::time> due)
 {
     const bool holding = d_held.size() > 0;
-    if (d_due || (!holding && !d_pacer.is_napping()))
+    if (d_due || (!holding && !due && !d_pacer.is_napping()))
         return d_due;
+    const pacer::time latest = due.value_or(pacer::time::max());
     input_state input = look_at_input(d_owner);
     if (input.unread == 0 && !input.ended && d_pacer.is_napping()) {
-        std::this_thread::sleep_until(d_pacer.nap_until(holding, wait()));
+        std::this_thread::sleep_until(
+            std::min(d_pacer.nap_until(holding, wait()), latest));
         input = look_at_input(d_owner);
     }
-    if (input.unread > 0 || !holding)
+    if (input.unread > 0 || (!holding && !due))
         return false;
 
     // A forecast that is unmet when the input has ended would stop the block for good.
-    for (pacer::time now;
-         !input.ended && (now = pacer::clock::now()) < d_pacer.deadline(wait());)
-        if (await_input(d_owner, std::min(d_pacer.deadline(wait()), now + longest_sleep)))
+    const auto deadline = [&] {
+        return holding ? std::min(d_pacer.deadline(wait()), latest) : latest;
+    };
+    for (pacer::time now; !input.ended && (now = pacer::clock::now()) < deadline();)
+        if (await_input(d_owner, std::min(deadline(), now + longest_sleep)))
             return false;
     return true;
 }
@@ -106,6 +110,14 @@ bool gatherer::batch_is_last() const
 {
     const input_state input = look_at_input(d_owner);
     return input.ended && input.unread == d_in_place;
+}
+
+intake gatherer::state() const
+{
+    const input_state input = look_at_input(d_owner);
+    if (d_due || input.unread > 0 || (input.ended && d_held.size() > 0))
+        return intake::flowing;
+    return input.ended ? intake::ended : intake::paused;
 }
 
 void gatherer::consume(size_t n)

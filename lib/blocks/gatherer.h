@@ -11,6 +11,9 @@
 
 namespace gr::fde::detail {
 
+//! Whether a block has input to work on, may get more, or has had its last.
+enum class intake { flowing, paused, ended };
+
 /*!
  * \brief Stands between the scheduler and a block's work, and joins small pieces of
  * input.
@@ -45,7 +48,8 @@ public:
 
     //! From forecast(): sleeps while there is nothing to do. Says whether the block has
     //! work without any new input.
-    bool await_work();
+    //! \param due when it will have work in any case
+    bool await_work(std::optional<pacer::time> due);
 
     //! From general_work(): takes what has arrived, and gives the block its input, if it
     //! is to run now.
@@ -56,6 +60,11 @@ public:
 
     //! Whether nothing will ever follow the batch.
     bool batch_is_last() const;
+
+    intake state() const;
+
+    //! How long an output may wait for the rest of the inputs that it stands for.
+    pacer::duration wait_for_rest() const { return d_pacer.wait_for_rest(wait()); }
 
     //! Says how much of the batch the block has used.
     void consume(size_t n);

@@ -192,6 +192,12 @@ double read_frequency_message(const pmt::pmt_t& message)
     refuse("the dict has no freq");
 }
 
+const pmt::pmt_t& burst_end_key()
+{
+    static const pmt::pmt_t key = pmt::intern("tx_eob");
+    return key;
+}
+
 const pmt::pmt_t& rate_key()
 {
     static const pmt::pmt_t key = pmt::intern("rx_rate");

@@ -24,6 +24,9 @@ double read_frequency_message(const pmt::pmt_t& message);
 //! The key of the tag in which radios give their sample rate.
 const pmt::pmt_t& rate_key();
 
+//! The key of the tag on the last sample of a transmitter's burst.
+const pmt::pmt_t& burst_end_key();
+
 //! The name of the ports for such dicts, in and out.
 const pmt::pmt_t& coefficients_port();
 

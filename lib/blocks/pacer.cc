@@ -33,6 +33,12 @@ constexpr double fullest = 7.0 / 8;
 //! A gap of so many naps is a pause in the stream, not a busy CPU.
 constexpr int pause_in_naps = 3;
 
+//! A file's pieces follow each other more closely than this, and a radio's seldom do.
+constexpr pacer::duration hurried_gap = 300us;
+
+//! The mean gap is over about so many, so that one turn on a busy core does not decide.
+constexpr int averaged_gaps = 32;
+
 double in_seconds(pacer::duration d) { return std::chrono::duration<double>(d).count(); }
 
 } // namespace
@@ -48,6 +54,7 @@ bool pacer::is_due(sight seen, time now, duration max_wait)
     const duration gap = now - d_last_look;
     d_guard.arrived(now, gap, std::max(max_wait / 2, longest_turn));
     seen.room = d_guard.allowed(seen.room, now);
+    d_mean_gap += (std::min(gap, longest_turn) - d_mean_gap) / averaged_gaps;
     if (seen.held == 0)
         d_oldest = napped ? d_last_look : now;
     if (seen.arrived >= seen.buffer)
@@ -91,6 +98,13 @@ pacer::time pacer::deadline(duration max_wait) const
     if (!has_backlog())
         return d_oldest + wait;
     return d_oldest + (d_oldest == d_burst_start ? moment : std::max(wait, moment));
+}
+
+pacer::duration pacer::wait_for_rest(duration max_wait) const
+{
+    return d_mean_gap < hurried_gap || has_backlog()
+               ? std::clamp(max_wait, moment, longest_turn)
+               : duration::zero();
 }
 
 pacer::time pacer::nap_until(bool holding, duration max_wait) const

@@ -51,6 +51,10 @@ public:
     //! When what is held must run, even if nothing more arrives.
     time deadline(duration max_wait) const;
 
+    //! How long the next piece is worth waiting for. It is 0 for a stream that has a pace
+    //! of its own, as a radio's has.
+    duration wait_for_rest(duration max_wait) const;
+
     bool is_napping() const { return d_nap > duration::zero(); }
 
     //! Until when it need not look again. That may be in the past.
@@ -77,6 +81,7 @@ private:
     survey d_survey{ long_ago };
     double d_piece = 0; //!< the mean, as it was before the naps
     duration d_nap{};
+    duration d_mean_gap{}; //!< between recent looks
     stall_guard d_guard;
 };
 

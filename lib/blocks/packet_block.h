@@ -79,6 +79,9 @@ protected:
         d_has_warned = false;
     }
 
+    //! A packet's length says which output is its last.
+    bool is_between_outputs() const override { return false; }
+
     bool has_output() override
     {
         return d_packet &&
@@ -163,7 +166,7 @@ private:
             if (each == announced && rate().ratio() != 1)
                 tag.value = pmt::from_long(static_cast<long>(last + 1));
             const bool ends_burst = d_packet->taken + 1 == d_packet->length &&
-                                    pmt::eq(tag.key, d_burst_end_key);
+                                    pmt::eq(tag.key, burst_end_key());
             const uint64_t place = ends_burst ? last : nearest;
             if (each == announced) // a tagged stream needs it, whatever the policy
                 this->send(tag, produced + place - d_packet->made);
@@ -202,7 +205,6 @@ private:
     }
 
     const pmt::pmt_t d_length_key;
-    const pmt::pmt_t d_burst_end_key = pmt::intern("tx_eob");
     std::optional<packet> d_packet;
     std::optional<gr_complex> d_held; //!< the open output
     bool d_has_warned = false;

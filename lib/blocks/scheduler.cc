@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/scheduler.h"
 
+#include "support/strings.h"
 #include <climits>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -39,6 +40,18 @@ bool await_input(const block& b, std::chrono::steady_clock::time_point until)
     return signals.input_cond.timed_wait(guard,
                                          boost::posix_time::microseconds(left.count()),
                                          [&] { return signals.input_changed; });
+}
+
+bool comes_straight_from_source(const block& b, const tag_t& tag)
+{
+    const block_sptr before = b.detail()->input(0)->buffer()->link();
+    if (!before || before->input_signature()->max_streams() != 0)
+        return false;
+    if (!tag.srcid || !pmt::is_symbol(tag.srcid))
+        return true;
+    // A ZeroMQ source passes on another flowgraph's tags, under their makers' names.
+    const std::string maker = pmt::symbol_to_string(tag.srcid);
+    return maker == before->alias() || starts_with(maker, before->name());
 }
 
 size_t default_buffer_items(size_t item_size)

@@ -24,6 +24,9 @@ size_t input_capacity(const block& b);
 //! did.
 bool await_input(const block& b, std::chrono::steady_clock::time_point until);
 
+//! Whether the block before has no input and made this tag itself, as a radio does.
+bool comes_straight_from_source(const block& b, const tag_t& tag);
+
 //! The items in a buffer whose size nobody has set.
 size_t default_buffer_items(size_t item_size);
 

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "blocks/gatherer.h"
+#include "blocks/last_output.h"
+#include "blocks/messages.h"
 #include "blocks/scheduler.h"
 #include "blocks/spill.h"
 #include <algorithm>
@@ -65,6 +67,8 @@ public:
         if (std::exchange(d_detail, this->detail()).lock() != this->detail() && has_run) {
             d_input.forget();
             d_spill.hold(0);
+            d_last.forget();
+            d_sent = d_made;
             d_waiting.clear();
             start_afresh();
         }
@@ -74,7 +78,8 @@ public:
     // Asking for no input is the one way to be called once more after the input ends.
     void forecast(int, gr_vector_int& required) override
     {
-        const bool has_work = !d_spill.empty() || has_output() || d_input.await_work();
+        const bool has_work =
+            !d_spill.empty() || has_output() || d_input.await_work(d_last.due());
         std::fill(required.begin(), required.end(), has_work ? 0 : 1);
     }
 
@@ -86,14 +91,17 @@ public:
         // The scheduler would pass the tags on a second time, and without our delay.
         if (passes_tags())
             this->set_tag_propagation_policy(block::TPP_CUSTOM);
-        const auto space = static_cast<size_t>(noutput_items);
         const int fewest = *std::min_element(ninput_items.begin(), ninput_items.end());
         const gatherer::batch arrived{ input_items.data(), static_cast<size_t>(fewest) };
-        if (d_spill.empty() && space < d_spill.capacity())
-            d_spill.hold(offer(arrived, d_spill.ports(), d_spill.capacity()));
-        const size_t produced = d_spill.empty() && space >= d_spill.capacity()
-                                    ? offer(arrived, output_items, space)
-                                    : d_spill.drain(output_items[0], space);
+        const std::optional<pacer::time> due = d_last.due();
+        const uint64_t before = d_made;
+        size_t produced = d_last.write(output_items, static_cast<size_t>(noutput_items),
+                                       [&](gr_vector_void_star& outputs, size_t space) {
+                                           return make(arrived, outputs, space);
+                                       });
+        if (produced > 0 && !d_last.due())
+            produced -= keep_last(output_items, produced - 1,
+                                  d_made == before ? due : std::nullopt);
         release_tags(produced);
         return static_cast<int>(produced);
     }
@@ -111,7 +119,9 @@ protected:
                       this->get_tags_in_range(tags, 0, first, first + n);
                       for (tag_t& tag : tags)
                           tag.offset -= first;
-                  })
+                  }),
+          d_last(static_cast<size_t>(this->output_signature()->min_streams()),
+                 this->output_signature()->sizeof_stream_item(0))
     {
         this->set_fixed_rate(false);
         this->set_tag_propagation_policy(block::TPP_CUSTOM);
@@ -134,6 +144,9 @@ protected:
     //! Whether it can go on without more input.
     virtual bool has_output() { return false; }
 
+    //! Whether the next input would have no output of its own to put a tag on.
+    virtual bool is_between_outputs() const { return false; }
+
     //! The tags of the call's first `n` input items, with offsets that count from there.
     const std::vector<tag_t>& tags_within(size_t n) { return d_input.tags_within(n); }
 
@@ -146,7 +159,7 @@ protected:
     //! Tags the output that comes `ahead` items after the start of this call.
     void send(tag_t tag, uint64_t ahead, unsigned port = 0)
     {
-        tag.offset = d_sent + ahead;
+        tag.offset = d_made + ahead;
         d_waiting.emplace(tag.offset, std::pair(port, tag));
     }
 
@@ -171,6 +184,56 @@ protected:
     void warn(const std::string& message) { log_warning(*this->d_logger, message); }
 
 private:
+    //! How long an output is kept for a tag that waits. News of a stream's end comes
+    //! sooner, even through several threads on a busy CPU.
+    static constexpr std::chrono::milliseconds wait_for_end{ 20 };
+
+    //! Returns the number of outputs, which are the spill's if it has any.
+    size_t
+    make(const gatherer::batch& arrived, gr_vector_void_star& outputs, size_t space)
+    {
+        if (d_spill.empty() && space < d_spill.capacity())
+            d_spill.hold(offer(arrived, d_spill.ports(), d_spill.capacity()));
+        const size_t made = d_spill.empty() && space >= d_spill.capacity()
+                                ? offer(arrived, outputs, space)
+                                : d_spill.drain(outputs[0], space);
+        d_made += made;
+        return made;
+    }
+
+    /*!
+     * Keeps the newest output back if a tag may need it, and says whether it has. At the
+     * stream's end that output takes all tags that wait, and in a pause a burst's end.
+     *
+     * \param due when it must leave, if it was kept before
+     */
+    bool
+    keep_last(gr_vector_void_star& outputs, size_t index, std::optional<pacer::time> due)
+    {
+        auto waiting = d_waiting.lower_bound(d_made);
+        const pacer::duration wait = waiting != d_waiting.end() ? wait_for_end
+                                     : is_between_outputs()     ? d_input.wait_for_rest()
+                                                                : pacer::duration::zero();
+        if (wait == pacer::duration::zero())
+            return false;
+        const pacer::time now = pacer::clock::now(), until = due.value_or(now + wait);
+        const bool is_busy = !d_spill.empty() || has_output();
+        const intake state = is_busy ? intake::flowing : d_input.state();
+        if (state == intake::flowing || (state == intake::paused && now < until)) {
+            d_last.keep(outputs, index, until);
+            return true;
+        }
+        while (waiting != d_waiting.end()) {
+            const auto tag = waiting++;
+            if (state == intake::ended ||
+                pmt::eq(tag->second.second.key, burst_end_key())) {
+                d_waiting.emplace(d_made - 1, tag->second);
+                d_waiting.erase(tag);
+            }
+        }
+        return false;
+    }
+
     //! Returns the number of outputs.
     size_t
     offer(const gatherer::batch& arrived, gr_vector_void_star& outputs, size_t space)
@@ -212,10 +275,11 @@ private:
 
     gatherer d_input;
     spill d_spill;
+    last_output d_last;
     output_buffers d_buffers;
     std::weak_ptr<block_detail> d_detail;
     bool d_has_run = false;
-    uint64_t d_sent = 0;
+    uint64_t d_made = 0, d_sent = 0; //!< outputs; they differ by the one that is kept
     std::multimap<uint64_t, std::pair<unsigned, tag_t>> d_waiting;
 };
 

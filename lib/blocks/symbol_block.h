@@ -5,6 +5,7 @@
 #include "blocks/streaming_block.h"
 #include "receiver/sample_queue.h"
 #include "support/errors.h"
+#include "support/fraction.h"
 #include <gnuradio/digital/constellation.h>
 
 namespace gr::fde::detail {
@@ -58,7 +59,11 @@ protected:
           d_patience(options.training.empty() ? 0
                                               : patience + 4 * options.training.size())
     {
-        this->set_relative_rate(1.0 / static_cast<double>(options.sps));
+        const auto sps = static_cast<double>(options.sps);
+        if (const auto ratio = as_fraction(sps))
+            this->set_relative_rate(ratio->second, ratio->first);
+        else
+            this->set_relative_rate(1 / sps);
     }
 
     bool stop() override

@@ -38,6 +38,7 @@ public:
                 set_frequency(wanted.frequency, wanted.channel);
             });
         });
+        d_announced.reserve(d_outputs.size());
         check_front();
         check_aliases();
     }
@@ -107,11 +108,19 @@ private:
 
     bool is_event(const tag_t& tag) const override
     {
-        return pmt::eq(tag.key, d_tune_key) || d_front.is_change(tag);
+        return pmt::eq(tag.key, d_tune_key) || pmt::eq(tag.key, d_frequency_key) ||
+               d_front.is_change(tag);
     }
 
     void on_event(const tag_t& tag) override
     {
+        if (pmt::eq(tag.key, d_frequency_key)) {
+            if (const auto centre = as_number(tag.value)) {
+                d_centre = centre->real();
+                d_announced.clear(); // this tag will tell every channel
+            }
+            return;
+        }
         if (d_front.is_change(tag)) {
             obey("fde_coefficients tag", [&] { d_front.follow(tag); });
             return;
@@ -129,10 +138,11 @@ private:
         for (int k = 0; k < static_cast<int>(d_outputs.size()); ++k) {
             tag_t own = tag;
             if (number && pmt::eq(tag.key, d_frequency_key))
-                own.value = pmt::from_double(number->real() + frequency(k));
-            if (number && pmt::eq(tag.key, rate_key()))
                 own.value =
-                    pmt::from_double(number->real() / real(d_filter.next().decimation()));
+                    pmt::from_double(number->real() + d_filter.running_frequencies()[k]);
+            if (number &&
+                pmt::eq(tag.key, rate_key())) // it gave the radio's rate, not our input's
+                own.value = pmt::from_double(d_rate / real(d_filter.next().decimation()));
             forward(own, ahead, k);
         }
     }
@@ -143,20 +153,38 @@ private:
         const std::lock_guard lock(d_tuning);
         retune_to(d_untagged);
         d_filter.reset();
+        d_centre = 0;
+        d_announced.clear();
     }
 
     size_t filter(const work_call& c, size_t n) override
     {
         for (size_t k = 0; k < d_outputs.size(); ++k)
             d_outputs[k] = c.out(k);
-        return d_filter.process(c.in(), n, d_outputs.data());
+        const cadence start = d_filter.next();
+        const size_t made = d_filter.process(c.in(), n, d_outputs.data());
+        announce_retunes(c.produced + start.nearest_output(0, tag_delay()));
+        return made;
+    }
+
+    void announce_retunes(uint64_t ahead)
+    {
+        const std::vector<double>& running = d_filter.running_frequencies();
+        for (unsigned k = 0; k < d_announced.size(); ++k)
+            if (running[k] != d_announced[k])
+                send(make_tag(d_frequency_key, pmt::from_double(d_centre + running[k]),
+                              alias_pmt()),
+                     ahead, k);
+        d_announced = running;
     }
 
     live_filter d_front;
     const double d_rate;
     std::mutex d_tuning;
     std::atomic<bool> d_has_alias{ false };
-    std::vector<double> d_untagged; //!< the frequencies that a new run starts with
+    std::vector<double> d_untagged;  //!< the frequencies that a new run starts with
+    std::vector<double> d_announced; //!< those that the outputs' readers know of
+    double d_centre = 0;             //!< by the last rx_freq tag
     std::vector<gr_complex*> d_outputs;
     const pmt::pmt_t d_tune_key = pmt::intern("fde_tune"),
                      d_frequency_key = pmt::intern("rx_freq");

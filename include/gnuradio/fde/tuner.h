@@ -21,8 +21,8 @@ namespace gr::fde {
  * warning and changes nothing.
  *
  * Tags go to every output, as the equalizer moves them, by the delay of `front`.
- * `rx_freq` and `rx_rate` get the channel's own values. Every member may be called from
- * any thread.
+ * `rx_freq` and `rx_rate` get the channel's own values, and a retune sends a new
+ * `rx_freq`. Every member may be called from any thread.
  */
 class FDE_API tuner : virtual public gr::block, public gathering
 {

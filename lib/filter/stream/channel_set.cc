@@ -38,7 +38,9 @@ channel_set::recipe::recipe(vector_f low_pass,
 }
 
 channel_set::channel::channel(const recipe& r, const tuning& t)
-    : step(to_fine_phase(t.frequency)), turn(step * r.options.rate.decimation())
+    : hertz(t.hertz),
+      step(to_fine_phase(t.frequency)),
+      turn(step * r.options.rate.decimation())
 {
     const target_scope same(r.target);
     const flush_denormals guard;

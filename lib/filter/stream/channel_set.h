@@ -21,6 +21,7 @@ public:
     struct tuning {
         double frequency; //!< in cycles a sample
         double lag = 0;   //!< of the output's phase, in turns
+        double hertz = 0; //!< the frequency as it was given
     };
 
     //! What any thread needs to make a channel.
@@ -46,6 +47,7 @@ public:
     struct channel {
         channel(const recipe& r, const tuning& t);
 
+        double hertz;
         fine_phase step; //!< for each input sample
         rotator turn;
         std::optional<polyphase::filter> shared;
@@ -59,6 +61,8 @@ public:
     size_t hop() const { return d_recipe->costs.hop; }
     size_t whole_hops(size_t n) const;
     void prime(const gr_complex* x);
+
+    double hertz(size_t k) const { return d_channels[k]->hertz; }
 
     //! Replaces channel `k` with another of the same recipe, before the sample at `x`.
     void replace(size_t k, std::unique_ptr<channel> other, const gr_complex* x);

@@ -23,6 +23,7 @@ tuning_stream::tuning_stream(const tuning_settings& settings,
       d_front(settings.front, { 0, {}, 0, 1, options.call }),
       d_fronted(options.call == 0 ? 1 << 16 : 4 * options.call),
       d_taken(no_change()),
+      d_running_frequencies(d_frequencies.size()),
       d_phases(d_frequencies.size()),
       d_out(d_frequencies.size())
 {
@@ -53,10 +54,12 @@ tuning_stream::tuned(channel_set::tuning from, double frequency, size_t ntaps) c
 {
     const double cycles = frequency / d_rate;
     check_frequency(frequency);
-    return { cycles, d_centred ? std::remainder(from.lag + (cycles - from.frequency) *
-                                                               (real(ntaps) - 1) / 2,
-                                                1)
-                               : 0 };
+    return { cycles,
+             d_centred
+                 ? std::remainder(
+                       from.lag + (cycles - from.frequency) * (real(ntaps) - 1) / 2, 1)
+                 : 0,
+             frequency };
 }
 
 void tuning_stream::post(std::shared_ptr<const channel_set::recipe> recipe)
@@ -117,6 +120,7 @@ void tuning_stream::take_changes()
     for (size_t k = 0; k < channels(); ++k) {
         if (auto retuned = std::move(d_taken.retuned[k]))
             d_running->set.replace(k, std::move(retuned), d_running->samples.end());
+        d_running_frequencies[k] = d_running->set.hertz(k);
     }
 }
 

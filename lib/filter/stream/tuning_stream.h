@@ -43,6 +43,12 @@ public:
     //! Filters `n` samples, and returns the number of outputs on each channel.
     size_t process(const gr_complex* in, size_t n, gr_complex* const* out);
 
+    //! In Hz, as process() last had them.
+    const std::vector<double>& running_frequencies() const
+    {
+        return d_running_frequencies;
+    }
+
     const cadence& next() const { return d_next; }
     size_t best_take(size_t available, size_t space) const
     {
@@ -89,6 +95,7 @@ private:
     aligned<gr_complex> d_fronted;
     std::unique_ptr<setup> d_running;
     change d_taken; //!< empty, but while it is being applied
+    std::vector<double> d_running_frequencies;
     std::vector<fine_phase> d_phases;
     std::vector<gr_complex*> d_out;
 };

@@ -36,7 +36,8 @@ class Interpolation(Case):
                     y = chain.run(most)
                     self.assert_close(y, through(c, stuffed(x, up))[::down])
                     expected = [(nearest(at * up + delay, down), str(at)) for at in range(len(x))]
-                    self.assertEqual(chain.tags(), [t for t in expected if t[0] < len(y)])
+                    self.assertEqual(chain.tags(),
+                                     [(min(at, len(y) - 1), key) for at, key in expected])
 
     def test_a_tag_changes_the_filter_from_its_sample(self):
         x, old, new = noise(3000, 3), random_filter(40), noise(900, 4)
