@@ -68,27 +68,42 @@ class Twin:
             taps = f"{firdes}${{type.design}}({arguments})"
             arguments = f"${{interp if {INTERPOLATES} else decim}}, {taps}"
             setters.insert(0, f"set_taps({taps})")
-        return arguments, afterwards, [HELPERS + setter for setter in setters]
+        return arguments, afterwards, setters
 
     def python(self) -> Entry:
         arguments, afterwards, callbacks = self.calls("Python")
         # Other blocks' parameters may count on the stock block's imports.
         return {"imports": "from gnuradio import fde\nfrom gnuradio import filter\n"
                            "from gnuradio.filter import firdes",
-                "make": f"{HELPERS}fde.{self.class_name}({arguments})"
+                "make": f"{HELPERS}fde.or_stock('{self.class_name}', {arguments})"
                         + "".join(f"\nself.${{id}}.{call}" for call in afterwards),
-                "callbacks": callbacks}
+                "callbacks": [HELPERS + call for call in callbacks]}
 
     def cpp(self) -> Entry:
         arguments, afterwards, callbacks = self.calls("Cpp")
         classes = ["fir_filter", "interp_fir_filter"] if self.design else [self.entry["class"]]
-        headers = [f"fde/{name}{'_blk' * (name == 'fir_filter')}.h" for name in classes]
+        headers = [f"{folder}/{name}{'_blk' * (name == 'fir_filter')}.h"
+                   for folder in ("fde", "filter") for name in classes]
+        headers = [each.replace("fft_filter", "fft_filter_${type}") for each in headers]
+        tried = (f"'interp' if {INTERPOLATES} else 'decim', [1]" if self.design else ", ".join(
+            repr(name) for name in self.entry["parameters"] if name not in self.having("afterwards")))
+        name = "type" if self.design else f"'{self.entry['class']}_' + type"
+        choice = f"<% home = grc.Cpp(context).home_of({name}, {tried}) %>"
+
+        def if_it_exists(code: str) -> str:
+            """The stock block does not wait."""
+            if "set_max_wait" not in code:
+                return code
+            return f"{choice}\\\n% if home == 'fde':\n{code}\\\n% endif\n"
+
+        full_name = f"{choice}${{home}}::{self.class_name}"
         return {"includes": [f"#include <gnuradio/{header}>"
                              for header in headers + ["filter/firdes.h"]],
-                "declarations": f"fde::{self.class_name}::sptr ${{id}};",
-                "make": f"{HELPERS}this->${{id}} = fde::{self.class_name}::make({arguments});"
-                        + "".join(f"\nthis->${{id}}->{call};" for call in afterwards),
-                "callbacks": callbacks,
+                "declarations": f"{HELPERS}{full_name}::sptr ${{id}};",
+                "make": f"{HELPERS}this->${{id}} = {full_name}::make({arguments});"
+                        + "".join("\n" + if_it_exists(f"this->${{id}}->{call};")
+                                  for call in afterwards),
+                "callbacks": [HELPERS + if_it_exists(call) for call in callbacks],
                 "link": ["gnuradio::gnuradio-fde", "gnuradio::gnuradio-filter"],
                 "packages": ["gnuradio-fde"]}
 

@@ -3,6 +3,7 @@
 # and gr_fde migrate learns from it what it may change.
 
 # Ids and defaults are the stock blocks'. A check is a condition, and what to say if it fails.
+# It must pass whatever runs in stock: past our own limits, a twin uses the stock block.
 parameters:
   decim: {label: Decimation, dtype: int, default: '1', check: [decim >= 1, must be at least 1]}
   interp: {label: Interpolation, dtype: int, default: '1', check: [interp >= 1, must be at least 1]}
@@ -11,7 +12,6 @@ parameters:
   samp_delay: {label: Sample Delay, dtype: int, default: '0', hide: part,
                afterwards: declare_sample_delay, help: how far tags are moved.}
   nthreads: {label: Num. Threads, dtype: int, default: '1', setter: set_nthreads,
-             check: [1 <= nthreads <= 64, must be from 1 to 64],
              help: they share calls that are long enough.}
   center_freq: {label: Center Frequency, dtype: real, default: '0', setter: set_center_freq}
   samp_rate: {label: Sample Rate, dtype: real, default: samp_rate,
@@ -27,7 +27,8 @@ parameters:
           help: 'in Hz, like the other frequencies. A narrower one takes more taps.'}
   win:
     label: Window
-    dtype: raw
+    dtype: string
+    check: [fde._is_window(win), must name a window]
     default: window.WIN_HAMMING
     options: [window.WIN_HAMMING, window.WIN_HANN, window.WIN_BLACKMAN, window.WIN_RECTANGULAR, window.WIN_KAISER]
     option_labels: [Hamming, Hann, Blackman, Rectangular, Kaiser]
@@ -53,6 +54,8 @@ blocks:
     class: freq_xlating_fir_filter
     types: [ccc, ccf, fcc, fcf]
     parameters: [decim, taps, center_freq, samp_rate]
+    changes:
+      samp_rate: {check: [samp_rate != 0, cannot be 0]}
     port: freq
     output: >-
       the signal at Center Frequency, moved to 0 Hz, filtered and decimated. For several channels of

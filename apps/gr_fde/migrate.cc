@@ -5,6 +5,7 @@
 #include "support/strings.h"
 #include "twins.h"
 #include <fstream>
+#include <map>
 #include <set>
 #include <yaml-cpp/yaml.h>
 
@@ -12,6 +13,8 @@ namespace gr::fde::cli {
 namespace {
 
 constexpr std::string_view twin_prefix = "fde_", byte_order_mark = "\xef\xbb\xbf";
+
+constexpr const char* save_it_first = "; save the flowgraph from Companion first";
 
 //! Far more than any flowgraph has. A recording given by mistake is not read whole.
 constexpr size_t largest_flowgraph = 64 << 20;
@@ -61,8 +64,28 @@ bool looks_like_a_filter(const std::string& id)
             detail::starts_with(id, "pfb_"));
 }
 
+//! Where a node's text starts: at its anchor, if it has one or is an alias.
+size_t place_of(const YAML::Node& node, const std::string& bytes)
+{
+    const size_t unread =
+        detail::starts_with(bytes, byte_order_mark) ? byte_order_mark.size() : 0;
+    return std::min(unread + static_cast<size_t>(node.Mark().pos), bytes.size());
+}
+
+//! Whether its id may be another block's too, or its id or type another's.
+bool shares_text(const YAML::Node& block, const std::string& bytes)
+{
+    const YAML::Node parameters = block["parameters"];
+    return bytes[place_of(block, bytes)] == '&' ||
+           bytes[place_of(block["id"], bytes)] == '&' ||
+           (word_at(parameters, "type").empty() &&
+            (block["<<"] || (parameters && parameters.IsMap() && parameters["<<"])));
+}
+
 //! Why a block must stay as it is; empty if it need not.
-std::string reason_to_leave(const YAML::Node& block, const YAML::Node& twins)
+std::string reason_to_leave(const YAML::Node& block,
+                            const YAML::Node& twins,
+                            const std::string& bytes)
 {
     const std::string id = word_at(block, "id"),
                       type = word_at(block["parameters"], "type");
@@ -73,15 +96,34 @@ std::string reason_to_leave(const YAML::Node& block, const YAML::Node& twins)
     const auto types = twins[id]["types"].as<std::vector<std::string>>();
     if (!type.empty() && std::find(types.begin(), types.end(), type) == types.end())
         return "its twin lacks the type " + type;
+    if (shares_text(block, bytes))
+        return text("it has a YAML anchor or alias", save_it_first);
     return "";
 }
 
-//! Where a value's letters start, after any quote or anchor.
-size_t place_of(const YAML::Node& value, const std::string& bytes)
+//! The text with the prefix before the ids of these blocks. It is parsed again, and is
+//! given only if those ids are all that has changed.
+std::optional<std::string> with_twins(const std::string& before,
+                                      const std::vector<size_t>& chosen)
 {
-    const size_t unread =
-        detail::starts_with(bytes, byte_order_mark) ? byte_order_mark.size() : 0;
-    return bytes.find(value.Scalar(), unread + static_cast<size_t>(value.Mark().pos));
+    YAML::Node expected = YAML::Load(before);
+    std::set<size_t, std::greater<>> places;
+    for (const size_t index : chosen) {
+        YAML::Node id = expected["blocks"][index]["id"];
+        places.insert(
+            std::min(before.find(id.Scalar(), place_of(id, before)), before.size()));
+        id = text(twin_prefix, id.Scalar());
+    }
+    std::string after = before;
+    for (const size_t place : places)
+        after.insert(place, twin_prefix);
+    try {
+        if (YAML::Dump(YAML::Load(after)) == YAML::Dump(expected))
+            return after;
+    } catch (const YAML::Exception&) {
+        return std::nullopt;
+    }
+    return std::nullopt;
 }
 
 void change_blocks(const command_line& line)
@@ -89,33 +131,41 @@ void change_blocks(const command_line& line)
     const std::string &in = line.operand(0), &out = line.operand(1),
                       before = read_flowgraph(in);
     const YAML::Node twins = YAML::Load(twins_table)["blocks"];
-    std::set<size_t, std::greater<>> places; // two blocks may share an id by an alias
-    std::string changed, left;
-    size_t count = 0;
-    for (const YAML::Node& block : blocks_of(in, before)) {
-        const std::string id = word_at(block, "id"), name = word_at(block, "name");
-        if (!looks_like_a_filter(id))
-            continue;
-        if (const std::string reason = reason_to_leave(block, twins); !reason.empty()) {
-            left += text("left ", name, " (", id, "): ", reason, "\n");
-            continue;
-        }
-        const size_t place = place_of(block["id"], before);
-        if (place == std::string::npos)
-            refuse(in, ": the id of ", name,
-                   " is not written plainly. Save the flowgraph from Companion first.");
-        places.insert(place);
-        changed += text("changed ", name, " (", id, ") to ", twin_prefix, id, "\n");
-        ++count;
+    const YAML::Node blocks = blocks_of(in, before);
+    std::map<size_t, std::string> reasons; // for each filter, by its place in the list
+    const auto chosen = [&] {
+        std::vector<size_t> indices;
+        for (const auto& [index, reason] : reasons)
+            if (reason.empty())
+                indices.push_back(index);
+        return indices;
+    };
+    for (size_t i = 0; i < blocks.size(); ++i)
+        if (looks_like_a_filter(word_at(blocks[i], "id")))
+            reasons[i] = reason_to_leave(blocks[i], twins, before);
+    if (!with_twins(before, chosen())) {
+        for (const size_t index : chosen())
+            if (!with_twins(before, { index }))
+                reasons[index] = text("its id is not written plainly", save_it_first);
     }
+    const std::optional<std::string> after = with_twins(before, chosen());
+    if (!after)
+        refuse(in, ": its ids are not written plainly", save_it_first);
 
-    std::string after = before;
-    for (const size_t place : places)
-        after.insert(place, twin_prefix);
+    std::string changed, left;
+    for (const auto& [index, reason] : reasons) {
+        const std::string id = word_at(blocks[index], "id"),
+                          name = word_at(blocks[index], "name");
+        if (reason.empty())
+            changed += text("changed ", name, " (", id, ") to ", twin_prefix, id, "\n");
+        else
+            left += text("left ", name, " (", id, "): ", reason, "\n");
+    }
+    const size_t count = chosen().size();
     detail::refuse_overwriting(out, { in });
     const interruption deferred;
     detail::output_file file(out);
-    file.write(after);
+    file.write(*after);
     file.commit();
     (out == "-" ? std::cerr : std::cout)
         << changed << left << count << (count == 1 ? " block" : " blocks")

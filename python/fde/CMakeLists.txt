@@ -25,9 +25,9 @@ target_compile_options(fde_python PRIVATE -Og) # glue: build time counts for mor
 
 set(package ${FDE_PYTHON_DIR}/gnuradio/fde)
 fde_install_linked(fde_python ${package} fde)
-install(FILES __init__.py _arguments.py _companion.py _monitor.py _monitor_plots.py _pickling.py
-  _plot.py _plot_options.py _plot_panels.py _plot_waterfall.py _signatures.py _status_words.py
-  fde_python.pyi py.typed
+install(FILES __init__.py _arguments.py _asserts.py _companion.py _monitor.py _monitor_plots.py
+  _or_stock.py _pickling.py _plot.py _plot_options.py _plot_panels.py _plot_waterfall.py
+  _signatures.py _status_words.py fde_python.pyi py.typed
   DESTINATION ${package})
 
 file(RELATIVE_PATH to_modules

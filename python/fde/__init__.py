@@ -8,7 +8,8 @@ from . import _arguments, _pickling, fde_python
 _arguments.explain_mistakes(fde_python)  # before its functions are copied from it
 _pickling.register()
 
-from ._companion import check as _check  # noqa: E402, F401
+from ._asserts import check as _check, is_window as _is_window  # noqa: E402, F401
+from ._or_stock import or_stock  # noqa: E402, F401
 from .fde_python import *  # noqa: E402, F401, F403
 from .fde_python import __version__  # noqa: E402, F401
 

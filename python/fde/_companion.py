@@ -5,10 +5,12 @@ A template's argument is its parameter's text, and calling it gives the value.
 """
 
 import ast
-import inspect
 import json
 import re
-from typing import Any, Callable
+from typing import Any
+
+from ._asserts import follows_a_parameter, modern_window
+from ._or_stock import or_stock
 
 
 class Python:
@@ -27,7 +29,7 @@ class Python:
         return f"({text})" if is_tuple else text  # people leave out the brackets
 
     def window(self, name: str) -> str:
-        return str(self.parameters[name])
+        return modern_window(self.parameters[name]._param.get_value())
 
     def path(self) -> str:
         return str(self.parameters["path"])
@@ -75,8 +77,20 @@ class Cpp(Python):
         return self.string("path")
 
     def window(self, name: str) -> str:
-        text = re.sub(r"[\w.]+\.(?=WIN_)", "gr::fft::window::", super().window(name))
+        text = super().window(name).replace("window.WIN_", "gr::fft::window::WIN_")
         return f"static_cast<gr::fft::window::win_type>({text})"
+
+    def home_of(self, name: str, *arguments: Any) -> str:
+        """The namespace of a twin's class: ours, unless only the stock block takes its values.
+
+        An argument that is a string names a parameter.
+        """
+        ids = [each for each in arguments if isinstance(each, str)]
+        if follows_a_parameter(self.parameters["type"]._param.parent_block, ids):
+            return "fde"
+        block = or_stock(str(name), *(self.parameters[each]() if each in ids else each
+                                      for each in arguments))
+        return "fde" if block.name().startswith("fde_") else "gr::filter"
 
     def string(self, name: str) -> str:
         return json.dumps(self.parameters[name](), ensure_ascii=False)
@@ -129,20 +143,3 @@ def declare_coefficients(block_id: Any) -> str:
     """
     block_id._param.parent_block.vtype = "gr::fde::coefficients"
     return "#include <gnuradio/fde/design.h>"
-
-
-def check(sentence: str, holds: Callable[[], Any]) -> bool:
-    """A block's assert, which shows `sentence` where Companion would show its code."""
-    try:
-        if holds():
-            return True
-    except (ValueError, OSError) as cause:
-        sentence += f" {getattr(cause, 'strerror', None) or cause}"
-    except Exception:  # a parameter has no value, and says so itself
-        pass
-    frame = inspect.currentframe()
-    while frame and frame.f_code.co_name != "_run_asserts":
-        frame = frame.f_back
-    if frame:
-        frame.f_locals["self"].add_error_message(sentence)
-    return frame is not None

@@ -9,9 +9,9 @@ import sys
 import numpy as np
 import yaml
 from companion import Generating, example
-from gnuradio import gr
+from gnuradio import fde, fft, filter, gr
 from gnuradio.grc.core.platform import Platform
-from support import ROOT, noise
+from support import ROOT, convolve, noise
 
 TWINS = yaml.safe_load((ROOT / "grc" / "twins.yml").read_text())["blocks"]
 STOCK_EXAMPLES = pathlib.Path(gr.prefix(), "share", "gnuradio", "examples")
@@ -122,6 +122,61 @@ class Twins(Generating):
         self.assertNotIn("Decimation", said)  # which an interpolating type hides
 
 
+class WhatRanInStock(Generating):
+    """Each flowgraph has one filter, and is migrated."""
+
+    def graph(self, stock_id, settings, *more, kind="no_gui"):
+        graph = example("packets")
+        graph["options"]["parameters"] |= {"id": "one", "run_options": "run", "category": "[Mine]",
+                                           "generate_options": kind}
+        ends = ([("pad_source", {}), ("pad_sink", {})] if kind == "hb" else
+                [("blocks_file_source", {"file": '"in.raw"', "repeat": "False"}),
+                 ("blocks_file_sink", {"file": '"one.cf32"'})])
+        rows = [("a", *ends[0]), ("f", stock_id, settings), ("b", *ends[1]), *more]
+        graph["blocks"] = [{"name": name, "id": kind, "parameters": parameters,
+                            "states": dict(graph["options"]["states"])}
+                           for name, kind, parameters in rows]
+        graph["connections"] = [["a", "0", "f", "0"], ["f", "0", "b", "0"]]
+        noise(3000, 1).tofile(self.folder / "in.raw")
+        (self.folder / "old.grc").write_text(yaml.dump(graph))
+        self.assertIn("1 block changed", self.call("gr_fde", "migrate", "old.grc", "new.grc"))
+        return yaml.safe_load((self.folder / "new.grc").read_text())
+
+    def test_placeholders_pass_and_the_real_values_are_used(self):
+        settings = {"type": "ccf", "decim": "twice", "taps": "taps", "samp_rate": "factor"}
+        more = [("factor", "parameter", {"type": "intx", "value": "0"}),
+                ("taps", "parameter", {"type": "", "value": "[]"}),
+                ("twice", "variable", {"value": "2 * factor"})]
+        for kind in "hb", "no_gui":
+            self.generate(self.graph("freq_xlating_fir_filter_xxx", settings, *more, kind=kind))
+        self.call(sys.executable, "-c", "import one; one.one(factor=2, taps=[3]).run()")
+        self.assert_close(np.fromfile(self.folder / "one.cf32", "c8"), 3 * noise(3000, 1)[::4])
+        graph = self.graph("freq_xlating_fir_filter_xxx", settings | {"decim": "0"}, *more)
+        self.assertIn("Decimation must be at least 1.", self.generate(graph, status=1))
+
+    def test_a_window_may_have_its_old_name_or_be_a_variable(self):
+        settings = {"samp_rate": "8", "cutoff_freq": "1", "width": "1"}
+        taps = filter.firdes.low_pass(1, 8, 1, 1, fft.window.WIN_BLACKMAN)
+        for name in "firdes.WIN_BLACKMAN", "shape":
+            graph = self.graph("low_pass_filter", settings | {"win": name},
+                               ("shape", "variable", {"value": "window.WIN_BLACKMAN"}))
+            self.assert_close(self.output_of(graph, "python"), convolve(noise(3000, 1), taps))
+        graph = self.graph("low_pass_filter", settings | {"win": "window.WIN_NO_SUCH"})
+        self.assertIn("Window must name a window.", self.generate(graph, status=1))
+
+    def test_past_our_limits_the_stock_block_runs_and_says_so(self):
+        settings = {"type": "ccf", "interp": "96000", "decim": "250001", "taps": "[1.0] * 9"}
+        self.generate(self.graph("rational_resampler_xxx", settings))
+        self.assertRegex(self.call(sys.executable, "one.py"),
+                         "the stock filter.rational_resampler_ccf runs in place .* 65536")
+        self.assertAlmostEqual(len(np.fromfile(self.folder / "one.cf32", "c8")), 1152, delta=2)
+
+        graph = self.graph("fft_filter_xxx", {"taps": "[2.0]", "nthreads": "0"})
+        self.assertIn("the stock filter.fft_filter_ccc runs", self.generate(graph, "cpp"))
+        self.assert_close(self.output_of(graph, "cpp"), 2 * noise(3000, 1))
+        self.assert_refused("decimation must be", fde.or_stock, "fir_filter_ccf", 0, [1])
+
+
 class Migrate(Generating):
     def migrate(self, before):
         (self.folder / "in.grc").write_bytes(before)
@@ -155,6 +210,23 @@ class Migrate(Generating):
         self.assertEqual(said.splitlines()[1:], [
             "left a (fir_filter_xxx): its twin lacks the type scc",
             "left b (pfb_arb_resampler_xxx): it has no twin", "1 block changed"])
+
+    def test_an_id_that_is_shared_or_not_plain_is_left_alone(self):
+        before = b"""blocks:
+- {name: a, id: &fir_filter_xxx fir_filter_xxx, parameters: &shorts {type: scc}}
+- {name: b, id: *fir_filter_xxx}
+- {name: c, id: &plain fft_filter_xxx, parameters: {comment: *plain}}
+- &whole {name: d, id: fir_filter_xxx}
+- {<<: *whole, name: e, parameters: *shorts}
+- {name: f, id: fir_filter_xxx, parameters: {<<: *shorts}}
+- {name: g, id: "fir_filter_\\x78xx", parameters: {comment: fir_filter_xxx}}
+- {name: h, id: !!str low_pass_filter, states: &same {}}
+- {name: i, id: high_pass_filter, states: *same}
+"""
+        after, said = self.migrate(before)
+        self.assertEqual(after, before.replace(b"low_p", b"fde_low_p").replace(b"high", b"fde_high"))
+        self.assertEqual(re.findall(r"left (.) .*(anchor|plainly)", said),
+                         [(name, "anchor") for name in "bcdf"] + [("g", "plainly")])
 
     def test_bad_input(self):
         for content, words in [(b"<?xml version='1.0'?>\n<flow_graph>", "XML .* and save it"),
