@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Each qa_*.cc beside the code is a CppUnit suite, and each qa_*.py a unittest module.
+set(timeout 600)
+if(CMAKE_CXX_FLAGS MATCHES -fsanitize)
+  set(timeout 7200)
+endif()
 pkg_check_modules(CppUnit IMPORTED_TARGET cppunit)
 pkg_check_modules(FFTW_DOUBLE IMPORTED_TARGET fftw3)
 if(CppUnit_FOUND AND FFTW_DOUBLE_FOUND)
@@ -25,7 +29,7 @@ if(CppUnit_FOUND AND FFTW_DOUBLE_FOUND)
   foreach(path ${suites})
     get_filename_component(suite ${path} NAME_WE)
     add_test(NAME cpp.${suite} COMMAND fde_qa gr::fde::qa::${suite})
-    set_tests_properties(cpp.${suite} PROPERTIES TIMEOUT 600)
+    set_tests_properties(cpp.${suite} PROPERTIES TIMEOUT ${timeout})
   endforeach()
 else()
   message(STATUS "CppUnit or FFTW is missing: the C++ tests will not be built")
@@ -52,6 +56,6 @@ if(ENABLE_PYTHON)
     add_test(NAME python.${module}
       COMMAND ${PROJECT_BINARY_DIR}/in-stage python3 -B -m unittest -v ${module}
       WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/python/fde/qa)
-    set_tests_properties(python.${module} PROPERTIES FIXTURES_REQUIRED staged TIMEOUT 600)
+    set_tests_properties(python.${module} PROPERTIES FIXTURES_REQUIRED staged TIMEOUT ${timeout})
   endforeach()
 endif()

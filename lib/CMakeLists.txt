@@ -62,6 +62,9 @@ if(FDE_FUZZER) # with sanitizers, clang takes many minutes to optimise these but
   set_source_files_properties(fft/passes.cc PROPERTIES COMPILE_OPTIONS -O0
     SKIP_PRECOMPILE_HEADERS ON)
 endif()
+if(CMAKE_CXX_FLAGS MATCHES -fsanitize=address) # watching scopes keeps every vector in memory
+  target_compile_options(fde_simd PRIVATE -fno-sanitize-address-use-after-scope)
+endif()
 if(CMAKE_UNITY_BUILD AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_precompile_headers(fde_simd PRIVATE <immintrin.h> support/numbers.h support/errors.h)
 endif()

@@ -9,7 +9,7 @@
 
 namespace gr::fde::detail {
 
-#if HWY_IS_ASAN
+#if HWY_IS_ASAN || defined(__SANITIZE_ADDRESS__)
 // Highway's blocks have up to a kilobyte to spare, in which the sanitizer sees no
 // overrun.
 constexpr std::align_val_t vector_alignment{ HWY_ALIGNMENT };

@@ -264,7 +264,9 @@ class qa_any_filter : public CppUnit::TestFixture
         for (size_t seed = first; seed < end; ++seed) {
             dice random(static_cast<unsigned>(seed));
             const filter_trial t(random);
-            set_simd_target(targets[seed % 2 == 0 ? 0 : seed / 2 % targets.size()]);
+            // Mostly the widest two, which are the quickest and those that users have.
+            set_simd_target(
+                targets[(seed % 5 == 0 ? seed / 5 : seed % 2) % targets.size()]);
             const std::string name =
                 text("seed ", seed, " on ", simd_target(), ": ", t.describe());
             if (wanted) // so that a crash can be traced to its seed

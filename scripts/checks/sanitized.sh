@@ -13,12 +13,13 @@ sanitized() {
         -DCMAKE_CXX_FLAGS="-gline-tables-only -fno-omit-frame-pointer $3" "${@:4}"
 }
 
+asan_flags="-D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all -fsanitize=address,undefined"
+
 # with_asan TARGET. The quick build is not optimised: it compiles faster than it runs slower.
 with_asan() {
     local level=-O1
     [ -z "${FDE_QUICK:-}" ] || level=-O0
-    sanitized "asan$level" "$1" "$level -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all \
-        -fsanitize=address,undefined" -DFDE_FUZZER=ON
+    sanitized "asan$level" "$1" "$level $asan_flags" -DFDE_FUZZER=ON
 }
 
 # unshuffled COMMAND...: clang 14's sanitizers fail under recent kernels' random addresses.
