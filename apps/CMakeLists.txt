@@ -11,6 +11,7 @@ add_executable(gr_fde
   gr_fde/imbalance.cc
   gr_fde/info.cc
   gr_fde/input.cc
+  gr_fde/lag_follower.cc
   gr_fde/line_up.cc
   gr_fde/low_pass.cc
   gr_fde/main.cc
@@ -18,12 +19,13 @@ add_executable(gr_fde
   gr_fde/order.cc
   gr_fde/receive.cc
 )
-target_link_libraries(gr_fde PRIVATE gnuradio-fde fde_support Boost::program_options
+target_link_libraries(gr_fde PRIVATE gnuradio-fde Boost::program_options
   gnuradio::gnuradio-filter PkgConfig::yaml)
 
 file(READ ${PROJECT_SOURCE_DIR}/grc/twins.yml twins_table) # grc/ has CMake run when it changes
 configure_file(gr_fde/twins.h.in generated/twins.h @ONLY)
-target_include_directories(gr_fde PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_include_directories(gr_fde PRIVATE ${PROJECT_SOURCE_DIR}/lib
+  ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
 fde_install_linked(gr_fde ${CMAKE_INSTALL_BINDIR} gr_fde)
 

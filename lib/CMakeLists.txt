@@ -153,10 +153,6 @@ add_library(fde_receiver OBJECT
 target_link_libraries(fde_receiver PUBLIC fde_core)
 target_compile_options(fde_receiver PRIVATE ${plain_arithmetic})
 
-# The programs write their own files with this too.
-add_library(fde_support STATIC support/output_file.cc)
-target_include_directories(fde_support PUBLIC .)
-
 add_library(fde_io OBJECT
   io/common/column_names.cc
   io/common/fields.cc
@@ -188,8 +184,10 @@ add_library(fde_io OBJECT
   io/taps/tap_list.cc
   io/taps/text_taps.cc
   io/taps/touchstone.cc
+  support/output_file.cc
+  support/signals.cc
 )
-target_link_libraries(fde_io PUBLIC fde_core fde_support
+target_link_libraries(fde_io PUBLIC fde_core
   PRIVATE nlohmann_json::nlohmann_json PkgConfig::sndfile PkgConfig::archive
     Boost::headers Volk::volk)
 

@@ -2,7 +2,6 @@
 #include "adaptive/fm/fm_shape.h"
 #include "filter/cadence.h"
 #include "input.h"
-#include "interruption.h"
 #include "low_pass.h"
 #include "support/dc_remover.h"
 #include <future>
@@ -228,7 +227,6 @@ void run(const command_line& line)
     if (line.has("remove-dc"))
         dc.emplace(1e6);
 
-    const interruption deferred;
     recording_writer writer(line.operand(1), output_format(line, line.operand(1)), source,
                             static_cast<int>(delay - aligned), static_cast<int>(step),
                             line.get("shift", 0.0), static_cast<int>(up));
@@ -245,7 +243,6 @@ void run(const command_line& line)
     };
     const auto pass_zeros = [&](size_t count) {
         for (; count > 0; count -= piece.size()) {
-            interruption::check();
             piece.assign(std::min(count, piece_size), 0);
             pass_on();
         }
@@ -268,7 +265,6 @@ void run(const command_line& line)
     out.end_at(rates.outputs(in.count()));
     pass_zeros(rates.inputs_under(aligned + late % up));
     out.wait();
-    interruption::check();
     writer.finish();
     warn_of_losses(writer);
 }

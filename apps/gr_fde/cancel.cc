@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "cancel_account.h"
-#include "interruption.h"
 #include "support/output_file.h"
+#include "support/strings.h"
 #include <filesystem>
 
 namespace gr::fde::cli {
@@ -33,6 +33,15 @@ public:
         return d_all[0].peek(first, d_samples[0]);
     }
 
+    //! Forgets what will not be needed from `place` on, however far a reference is ahead.
+    void move_to(size_t place)
+    {
+        for (size_t i = 0; i < d_all.size(); ++i)
+            d_all[i].drop_until(
+                static_cast<long long>(place) -
+                (i == 0 ? 0 : static_cast<long long>(lag_follower::longest_jump)));
+    }
+
     const gr_complex* const* starts() const { return d_starts.data(); }
 
 private:
@@ -44,6 +53,7 @@ private:
 void rehearse(canceller_engine& engine, recordings& all)
 {
     pieces in(all);
+    in.move_to(0);
     samples out(cancel_piece);
     for (size_t place = 0; place < rehearsed_pieces * cancel_piece;
          place += cancel_piece) {
@@ -56,8 +66,10 @@ void rehearse(canceller_engine& engine, recordings& all)
 }
 
 //! Writes as many samples as the main recording has, each in its own place.
-cancel_account
-cancel_into(recording_writer& writer, canceller_engine& engine, recordings& all)
+cancel_account cancel_into(recording_writer& writer,
+                           canceller_engine& engine,
+                           recordings& all,
+                           lag_follower& lags)
 {
     cancel_account done(engine.references());
     pieces in(all);
@@ -65,8 +77,9 @@ cancel_into(recording_writer& writer, canceller_engine& engine, recordings& all)
     const auto delay = static_cast<size_t>(engine.delay());
     for (size_t place = 0, length = 0; place < length + delay || place == length;
          place += cancel_piece) {
-        for (shifted_input& each : all)
-            each.drop_until(static_cast<long long>(place));
+        in.move_to(place);
+        if (place > 0)
+            lags.watch(place, std::max(engine.floor_drop_db(), engine.cancellation_db()));
         const size_t count = in.peek(static_cast<long long>(place));
         length += count;
         const size_t first = place == 0 ? delay : 0,
@@ -90,6 +103,15 @@ std::vector<std::string> filter_paths(const command_line& line, size_t reference
                             : given.parent_path() / text(given.stem().string(), '-', r,
                                                          given.extension().string()));
     return paths;
+}
+
+//! Whether a recording would be written to `path`. SigMF takes two files.
+bool is_part_of(std::filesystem::path recording, const std::string& path)
+{
+    if (!detail::starts_with(detail::extension_of(recording), "sigmf-"))
+        return detail::is_same_output(recording, path);
+    return detail::is_same_output(recording.replace_extension("sigmf-meta"), path) ||
+           detail::is_same_output(recording.replace_extension("sigmf-data"), path);
 }
 
 void run_canceller(const command_line& line)
@@ -116,21 +138,18 @@ void run_canceller(const command_line& line)
                             all[i].info().files.end());
     const std::vector<std::string> saved = filter_paths(line, all.size() - 1);
     for (const std::string& path : saved) {
-        detail::refuse_overwriting(path, source.files);
-        if (std::filesystem::weakly_canonical(std::filesystem::absolute(path)) ==
-            std::filesystem::weakly_canonical(std::filesystem::absolute(output)))
+        detail::check_output(path, source.files);
+        if (is_part_of(output, path))
             throw usage_error("--save-filters and --output name the same file");
     }
 
-    const interruption deferred;
     recording_writer writer(output, output_format(line, output), source);
-    const matches found = line_up(line, all, ntaps, engine.delay());
+    matches found = line_up(line, all, ntaps, engine.delay());
+    lag_follower lags(all, found, ntaps, engine.delay(), !line.has("lag"));
     rehearse(engine, all);
-    const cancel_account done = cancel_into(writer, engine, all);
-    interruption::check();
-    writer.finish();
-    warn_of_losses(writer);
+    const cancel_account done = cancel_into(writer, engine, all, lags);
 
+    // The filters first, so that the older recording stays if they cannot be saved.
     for (size_t r = 0; r < saved.size(); ++r) {
         const reference_match match =
             found[r].value_or(reference_match{ 0, 0, 0, engine.delay(), 0 });
@@ -140,7 +159,9 @@ void run_canceller(const command_line& line)
             .save(saved[r], source.sample_rate,
                   text("gr_fde cancel, for ", names[r + 1], " at a lag of ", match.lag));
     }
-    done.report(line, all, found);
+    writer.finish();
+    warn_of_losses(writer);
+    done.report(line, all, found, lags);
 }
 
 } // namespace

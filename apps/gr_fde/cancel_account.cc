@@ -64,7 +64,8 @@ std::string cancel_account::drift(size_t r,
 
 void cancel_account::report(const command_line& line,
                             const recordings& all,
-                            const matches& found) const
+                            const matches& found,
+                            const lag_follower& lags) const
 {
     // A radio's DC is no interference.
     const double before = d_before.variance(), after = d_after.variance();
@@ -80,11 +81,23 @@ void cancel_account::report(const command_line& line,
                       " are unrelated: no signal is found in both"));
             continue;
         }
-        line.report() << "lag:          " << match->lag
-                      << (match->lag < 0 ? " samples, so ahead of " : " samples behind ")
-                      << name << '\n';
-        if (const std::string how = drift(r, *match, all[0].info().sample_rate);
-            !how.empty()) {
+        const std::vector<lag_follower::jump>& jumps = lags.jumps(r);
+        const long long lag = jumps.empty() ? match->lag : jumps.front().from;
+        line.report() << "lag:          " << lag
+                      << (lag < 0 ? " samples, so ahead of " : " samples behind ") << name
+                      << '\n';
+        if (!jumps.empty()) {
+            const lag_follower::jump& first = jumps.front();
+            warn(text(
+                "the lag of ", name, " jumps from ", first.from, " to ", first.to,
+                " before sample ", first.place, ", as if ",
+                first.to > first.from ? name : all[0].path(), " had dropped ",
+                std::abs(first.to - first.from), " samples",
+                jumps.size() > 1 ? text(", and jumps ", jumps.size(), " times in all")
+                                 : "",
+                ". It was found again, but less is cancelled around such a place."));
+        } else if (const std::string how = drift(r, *match, all[0].info().sample_rate);
+                   !how.empty()) {
             warn(text("the clocks of ", name, " and ", all[0].path(), " drift apart: ",
                       how, ". More can be cancelled if both come from one clock."));
             is_explained = true;
@@ -94,7 +107,8 @@ void cancel_account::report(const command_line& line,
                       " reach beyond the filter. Try a larger --ntaps."));
         }
     }
-    if (!filter(0) && !is_explained)
+    const auto was_used = [](const history& h) { return h.last.has_value(); };
+    if (std::none_of(d_filters.begin(), d_filters.end(), was_used) && !is_explained)
         warn(text("nothing was cancelled.",
                   line.has("cancel-narrow")
                       ? ""

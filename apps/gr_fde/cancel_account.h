@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "line_up.h"
+#include "lag_follower.h"
 #include "sample_sums.h"
 #include <gnuradio/fde/canceller_engine.h>
 
@@ -23,8 +23,10 @@ public:
     }
 
     //! Prints the figures, and warns of whatever has kept them low.
-    void
-    report(const command_line& line, const recordings& all, const matches& found) const;
+    void report(const command_line& line,
+                const recordings& all,
+                const matches& found,
+                const lag_follower& lags) const;
 
 private:
     struct history {

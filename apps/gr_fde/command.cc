@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "command.h"
 
-#include "interruption.h"
+#include "support/output_file.h"
 #include <iomanip>
 
 namespace gr::fde::cli {
@@ -24,6 +24,7 @@ void command_line::saving_options()
 {
     option<std::string>("output,o", "FILE", "the coefficient file to write");
     option<std::string>("note", "TEXT", "a note to keep in it");
+    d_saves = true;
 }
 
 bool command_line::parse(const arguments& given, const arguments& operands, bool or_more)
@@ -52,18 +53,27 @@ bool command_line::parse(const arguments& given, const arguments& operands, bool
     if (d_operands.size() > operands.size() && !or_more)
         throw usage_error("'" + d_operands[operands.size()] +
                           "' is one argument too many");
+    if (d_saves)
+        detail::check_output(get("output"));
     return true;
 }
 
 void command_line::save(const coefficients& c, std::optional<double> sample_rate) const
 {
-    const interruption deferred;
     c.save(get("output"), sample_rate, word("note"));
 }
 
 void warn(const std::string& message)
 {
     std::cerr << "gr_fde: warning: " << message << '\n';
+}
+
+std::ostream& report_beside(const arguments& outputs)
+{
+    const auto is_taken = [](const std::string& output) {
+        return detail::is_same_output(output, "-");
+    };
+    return std::any_of(outputs.begin(), outputs.end(), is_taken) ? std::cerr : std::cout;
 }
 
 std::string fixed(double value, int decimals)

@@ -20,6 +20,9 @@ struct usage_error : std::invalid_argument {
 
 void warn(const std::string& message);
 
+//! Standard output, unless one of these outputs has taken that.
+std::ostream& report_beside(const arguments& outputs);
+
 //! One command's options, and what was given for them.
 class command_line
 {
@@ -38,7 +41,7 @@ public:
     //! Adds --decimal and --columns.
     void text_options();
 
-    //! Adds --output and --note.
+    //! Adds --output, which parse() then checks, and --note.
     void saving_options();
 
     /*!
@@ -82,14 +85,18 @@ public:
     //! Saves `c` as --output and --note say.
     void save(const coefficients& c, std::optional<double> sample_rate) const;
 
-    //! Where a report goes: standard output, unless --output has taken that.
-    std::ostream& report() const { return word("output") == "-" ? std::cerr : std::cout; }
+    //! Where a report goes: standard output, unless an output has taken that.
+    std::ostream& report() const
+    {
+        return report_beside({ word("output"), word("save-filters") });
+    }
 
 private:
     std::string d_about, d_examples;
     po::options_description d_options;
     po::variables_map d_given;
     arguments d_operands;
+    bool d_saves = false;
 };
 
 //! `value` with so many decimals.

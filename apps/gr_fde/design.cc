@@ -97,7 +97,7 @@ void design_inverse(const arguments& given)
     if (!line.parse(given, { "IN" }))
         return;
     const std::string& path = line.operand(0);
-    detail::refuse_overwriting(line.get("output"), { path });
+    detail::check_output(line.get("output"), { path });
     const int ntaps = line.get("ntaps", 129);
     const std::optional<frequency_response> measured = response_in(line, path);
     if (!measured)

@@ -32,7 +32,7 @@ std::string offsets_of(const trained_fit& fit, std::optional<double> rate)
 finding trained(const command_line& line, input& in, iq_estimator& levels)
 {
     input sent(line, line.get("reference"), line.word("reference-format"));
-    detail::refuse_overwriting(line.get("output"), sent.info().files);
+    detail::check_output(line.get("output"), sent.info().files);
     samples received, reference;
     in.read(received, most_trained);
     sent.read(reference, most_trained);
@@ -72,7 +72,7 @@ finding flattening(const command_line& line, input& in, iq_estimator& estimator)
     in.read(noise, most_flattened);
     coefficients first;
     if (line.has("coefficients")) {
-        detail::refuse_overwriting(line.get("output"), { line.get("coefficients") });
+        detail::check_output(line.get("output"), { line.get("coefficients") });
         first = coefficients::load(line.get("coefficients"), line.hints());
     }
     if (line.has("auto-iq")) {
@@ -148,7 +148,7 @@ void estimate(const arguments& given)
             throw usage_error(text("--", name, " needs --flatten"));
     const std::string output = line.get("output");
     input in(line, line.operand(0), line.word("format"));
-    detail::refuse_overwriting(output, in.info().files);
+    detail::check_output(output, in.info().files);
 
     iq_estimator estimator(has_reference ? 1 : flattens ? 17 : line.get("ntaps", 17));
     const auto [c, summary] = (has_reference ? trained

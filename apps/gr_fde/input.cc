@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "input.h"
 
-#include "interruption.h"
 #include "support/strings.h"
 #include <unistd.h>
 
@@ -39,7 +38,6 @@ input::input(const command_line& line,
 
 bool input::read(samples& piece, size_t n)
 {
-    interruption::check();
     piece.resize(n);
     piece.resize(d_reader->read(piece.data(), n));
     d_count += piece.size();

@@ -48,7 +48,7 @@ matches line_up(const command_line& line, recordings& all, int ntaps, int delay)
                          : reference_match{ given[i - 1], 0, 0, delay, 1 };
         if (match) {
             match->lead = line.has("delay") ? delay : match->lead;
-            all[i].shift(match->lag + delay - match->lead);
+            align(all[i], *match, delay);
         }
         found.push_back(match);
     }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "command.h"
-#include <csignal>
+#include "support/signals.h"
 #include <map>
 
 namespace {
@@ -37,7 +37,7 @@ const std::map<std::string, void (*)(const arguments&)> commands{
 
 int main(int argc, char** argv)
 {
-    std::signal(SIGXFSZ, SIG_IGN); // a limit on file sizes then fails as a full disk does
+    gr::fde::detail::end_on_signals();
     const char* name = argc > 1 ? argv[1] : "";
     try {
         const auto command = commands.find(name);

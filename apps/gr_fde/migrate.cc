@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "command.h"
-#include "interruption.h"
 #include "support/output_file.h"
 #include "support/strings.h"
 #include "twins.h"
@@ -128,8 +127,9 @@ std::optional<std::string> with_twins(const std::string& before,
 
 void change_blocks(const command_line& line)
 {
-    const std::string &in = line.operand(0), &out = line.operand(1),
-                      before = read_flowgraph(in);
+    const std::string &in = line.operand(0), &out = line.operand(1);
+    detail::check_output(out, { in });
+    const std::string before = read_flowgraph(in);
     const YAML::Node twins = YAML::Load(twins_table)["blocks"];
     const YAML::Node blocks = blocks_of(in, before);
     std::map<size_t, std::string> reasons; // for each filter, by its place in the list
@@ -162,14 +162,11 @@ void change_blocks(const command_line& line)
             left += text("left ", name, " (", id, "): ", reason, "\n");
     }
     const size_t count = chosen().size();
-    detail::refuse_overwriting(out, { in });
-    const interruption deferred;
     detail::output_file file(out);
     file.write(*after);
     file.commit();
-    (out == "-" ? std::cerr : std::cout)
-        << changed << left << count << (count == 1 ? " block" : " blocks")
-        << " changed\n";
+    report_beside({ out }) << changed << left << count
+                           << (count == 1 ? " block" : " blocks") << " changed\n";
 }
 
 } // namespace

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "command.h"
-#include "interruption.h"
 #include "support/numbers.h"
 #include "support/output_file.h"
 #include "support/strings.h"
+#include <deque>
 #include <gnuradio/fde/pair_filter.h>
 #include <gnuradio/fde/recording.h>
 #include <iomanip>
@@ -92,7 +92,9 @@ std::string trace_table(const command_line& line, const order_t& order, int bits
     std::iota(x.begin(), x.end(), 0.0f);
     if (line.has("input")) {
         recording_reader in(line.get("input"));
-        detail::refuse_overwriting(line.get("trace"), in.info().files);
+        for (const char* name : { "trace", "twiddles" }) // SigMF has two files
+            if (line.has(name))
+                detail::check_output(line.get(name), in.info().files);
         x.resize(in.read(x.data(), x.size()));
     }
     const auto stages = trace_pipeline(x, order);
@@ -106,12 +108,29 @@ std::string trace_table(const command_line& line, const order_t& order, int bits
     return out;
 }
 
-void save(const std::string& path, const std::string& content)
+//! Refuses --trace and --twiddles before either is written.
+void check_outputs(const command_line& line)
 {
-    const interruption deferred;
-    detail::output_file file(path);
-    file.write(content);
-    file.commit();
+    const arguments inputs =
+        line.has("input") ? arguments{ line.get("input") } : arguments{};
+    for (const char* name : { "trace", "twiddles" })
+        if (line.has(name))
+            detail::check_output(line.get(name), inputs);
+    if (line.has("trace") && line.has("twiddles") && line.get("trace") != "-" &&
+        detail::is_same_output(line.get("trace"), line.get("twiddles")))
+        throw usage_error("--trace and --twiddles name the same file");
+}
+
+//! Both are written before either replaces an older file.
+void save_tables(const command_line& line, const order_t& order, int bits)
+{
+    std::deque<detail::output_file> files;
+    if (line.has("trace"))
+        files.emplace_back(line.get("trace")).write(trace_table(line, order, bits));
+    if (line.has("twiddles"))
+        files.emplace_back(line.get("twiddles")).write(twiddle_table(order, bits));
+    for (detail::output_file& file : files)
+        file.commit();
 }
 
 } // namespace
@@ -136,6 +155,7 @@ void order(const arguments& given)
     if (!line.parse(given))
         return;
 
+    check_outputs(line);
     const int bits = line.get("bits", 16);
     const order_t checked = parse_order(line.word("check"));
     const bool adjacent = !line.has("check") || is_pair_adjacent(checked);
@@ -146,12 +166,9 @@ void order(const arguments& given)
     if (chosen.size() != best.size())
         refuse("the order has ", chosen.size(), " sets, but a size of ", size, " needs ",
                best.size());
-    if (line.has("trace"))
-        save(line.get("trace"), trace_table(line, chosen, bits));
-    if (line.has("twiddles"))
-        save(line.get("twiddles"), twiddle_table(chosen, bits));
+    save_tables(line, chosen, bits);
 
-    if (line.word("trace") != "-" && line.word("twiddles") != "-") {
+    if (&report_beside({ line.word("trace"), line.word("twiddles") }) == &std::cout) {
         std::cout << size << " points, " << bits << "-bit words, "
                   << (size <= 256 ? "exact" : "heuristic") << " search\n";
         if (line.has("check"))

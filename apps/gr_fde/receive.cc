@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "interruption.h"
 #include "rereadable.h"
 #include "support/numbers.h"
 #include "support/strings.h"
@@ -153,7 +152,6 @@ reception write_symbols(const command_line& line,
     if (source.length)       // the clock may be fast
         source.length = real(*source.length) * used.symbol_rate.value_or(0) / rate * 1.01;
 
-    const interruption deferred;
     recording_writer writer(line.operand(1), line.word("output-format"), source);
     const auto write = [&](const samples& symbols) {
         writer.write(symbols.data(), symbols.size());
@@ -175,12 +173,18 @@ void run_receiver(const command_line& line)
         refuse(line.operand(0), ": it does not give its sample rate; give --sample-rate");
     detail::within("--frequency", given.frequency.value_or(0), -rate / 2, rate / 2);
 
+    // The symbols' rate is not known yet. A writer that is not used leaves no trace.
+    {
+        const recording_writer trial(line.operand(1), line.word("output-format"),
+                                     in.info());
+    }
+
     const survey_result found = survey(in, rate, given);
     const signal_facts used = chosen_from(found, given);
     const found_signal* best = found.signals.empty() || !found.signals.front().is_wanted
                                    ? nullptr
                                    : &found.signals.front();
-    std::ostream& report = line.operand(1) == "-" ? std::cerr : std::cout;
+    std::ostream& report = report_beside({ line.operand(1) });
     if (!used.symbol_rate || !used.modulation) {
         list_signals(report, found, 0);
         refuse(line.operand(0), ": no signal was found", where_to_look(found));

@@ -15,6 +15,7 @@ pybind11_add_module(fde_python NO_EXTRAS
   bindings/tuner.cc
 )
 target_link_libraries(fde_python PRIVATE gnuradio-fde)
+target_include_directories(fde_python PRIVATE ${PROJECT_SOURCE_DIR}/lib) # for gr_fde_plot's output
 target_compile_definitions(fde_python PRIVATE FDE_VERSION="${PROJECT_VERSION}")
 # pybind11 shares gr::block only between modules with the same ABI marks. conda's GNU Radio
 # blanks some of them, in the macros that it gives to modules.

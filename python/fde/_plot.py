@@ -2,9 +2,9 @@
 """The program gr_fde_plot. It is not part of the API."""
 
 import argparse
+import io
 import os
 import sys
-import tempfile
 import warnings
 from typing import Any
 
@@ -28,15 +28,18 @@ def open_file(path: str, options: argparse.Namespace) -> Any:
             raise as_recording from None
 
 
+def picture_format(path: str) -> str:
+    from matplotlib.backend_bases import FigureCanvasBase
+    kind, known = os.path.splitext(path)[1][1:].lower(), FigureCanvasBase.get_supported_filetypes()
+    if kind and kind not in known:
+        raise ValueError(f"{path}: a picture's format must be one of {', '.join(sorted(known))}")
+    return kind or "png"
+
+
 def save(figure: Any, path: str) -> None:
-    """The file appears whole or not at all."""
-    target = os.path.realpath(path)
-    if not os.path.isdir(os.path.dirname(target)):
-        raise ValueError(f"{path}: there is no such folder")
-    with tempfile.TemporaryDirectory(dir=os.path.dirname(target), prefix=".gr_fde-") as folder:
-        temporary = os.path.join(folder, "picture")
-        figure.savefig(temporary, format=os.path.splitext(path)[1][1:].lower() or "png")
-        os.replace(temporary, target)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=picture_format(path))
+    fde._write_output(path, picture.getvalue())
 
 
 def over_frequency(pyplot: Any, filters: list[tuple[str, fde.coefficients]],
@@ -65,15 +68,16 @@ def over_frequency(pyplot: Any, filters: list[tuple[str, fde.coefficients]],
 
 
 def plot(options: argparse.Namespace) -> None:
+    if options.output:
+        fde._check_output(options.output, options.files)
+        picture_format(options.output)
     opened = [(os.path.basename(path), open_file(path, options)) for path in options.files]
     filters = [(name, c) for name, c in opened if isinstance(c, fde.coefficients)]
     readers = [(name, r) for name, r in opened if isinstance(r, fde.recording_reader)]
     if readers and len(filters) > 1:
         raise ValueError("a recording can be shown behind one coefficient file, not several")
-    if options.output and os.path.exists(options.output):
-        for path in options.files + [f for _, r in readers for f in r.info().files]:
-            if path != "-" and os.path.samefile(path, options.output):
-                raise ValueError(f"{options.output}: refusing to overwrite the input {path}")
+    if options.output:  # a recording may have more files than were named
+        fde._check_output(options.output, [f for _, r in readers for f in r.info().files])
 
     import matplotlib
     if options.output:
@@ -109,11 +113,10 @@ def main() -> int:
         print(f"gr_fde_plot: warning: {message}", file=sys.stderr)
 
     warnings.showwarning = show
+    fde._end_on_signals()
     try:
         plot(_plot_options.parser(fde.__version__).parse_args())
     except (ValueError, OSError, ImportError) as error:
         print(f"gr_fde_plot: {getattr(error, 'strerror', None) or error}", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        return 130
     return 0

@@ -49,11 +49,11 @@ private:
 class csv_sink : public sample_sink
 {
 public:
-    explicit csv_sink(const std::string& path) : d_file(path) { d_file.write("I,Q\n"); }
+    explicit csv_sink(const std::string& path) : d_file(path) {}
 
     void write(const gr_complex* samples, size_t n) override
     {
-        std::string rows;
+        std::string rows = std::exchange(d_header, "");
         for (size_t i = 0; i < n; ++i) {
             append_exactly(rows, samples[i].real());
             rows += ',';
@@ -63,10 +63,15 @@ public:
         d_file.write(rows);
     }
 
-    void finish() override { d_file.commit(); }
+    void finish() override
+    {
+        d_file.write(d_header);
+        d_file.commit();
+    }
 
 private:
     output_file d_file;
+    std::string d_header = "I,Q\n"; //!< until it is written
 };
 
 } // namespace

@@ -153,7 +153,8 @@ recording_writer::recording_writer(const std::string& path,
     const std::string extension = extension_of(path);
     const bool has_header = is_sigmf(extension) || extension == "wav";
     const std::string kind = !format.empty() ? lower_case(format)
-                             : has_header || path == "-" || starts_with(path, "/dev/")
+                             : has_header || path == "-" || starts_with(path, "/dev/") ||
+                                     starts_with(path, "/proc/")
                                  ? "cf32"
                                  : extension;
     const auto type = sample_type::from_raw_name(kind);

@@ -3,6 +3,7 @@
 #include "io/recordings/samples.h"
 #include "io/recordings/sigmf_meta.h"
 #include "support/numbers.h"
+#include "support/signals.h"
 
 namespace gr::fde::detail {
 namespace {
@@ -52,6 +53,8 @@ public:
     {
         move_indices();
         d_meta_file.write(d_meta.dump(2) + "\n");
+        d_file.descriptor(); // opening a pipe may block
+        const signals_deferred until_both_are_new;
         raw_sink::finish();
         d_meta_file.commit();
     }

@@ -21,6 +21,10 @@ public:
     wav_sink(const std::string& path, const sample_type& type, int rate, bool may_be_long)
         : raw_sink(path, as_wav_stores(path, type)), d_sound(nullptr, sf_close)
     {
+        if (!d_file.can_go_back())
+            refuse(
+                path,
+                ": WAV cannot go to a pipe or be appended, since its header comes last");
         SF_INFO header{};
         header.samplerate = rate;
         header.channels = 2;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "support/output_file.h"
+#include "support/signals.h"
 #include <gnuradio/fde/recording.h>
 #include <gnuradio/fde/touchstone.h>
 #include <system_error>
@@ -25,6 +27,17 @@ void bind_files(py::module_& module)
         },
         "path"_a, "The frequencies in Hz and S21 from a two-port Touchstone file.");
 
+    // For gr_fde_plot, whose outputs follow the same rule as gr_fde's.
+    module.def("_end_on_signals", detail::end_on_signals);
+    module.def("_check_output", [](const path& output, const std::vector<path>& inputs) {
+        detail::check_output(output, { inputs.begin(), inputs.end() });
+    });
+    module.def("_write_output", [](const path& output, const std::string& bytes) {
+        detail::output_file file(output);
+        file.write(bytes);
+        file.commit();
+    });
+
     // It is for one thread, so the GIL stays held.
     py::class_<recording_reader>(
         module, "recording_reader",
@@ -49,6 +62,8 @@ void bind_files(py::module_& module)
         .def(
             "read",
             [](recording_reader& self, std::optional<size_t> n) {
+                const std::vector<std::string>& warnings = self.info().warnings;
+                const size_t warned = warnings.size();
                 std::vector<gr_complex> all;
                 for (size_t left = n.value_or(SIZE_MAX), got = 1; left > 0 && got > 0;
                      left -= got) {
@@ -57,6 +72,8 @@ void bind_files(py::module_& module)
                     got = self.read(&all[before], all.size() - before);
                     all.resize(before + got);
                 }
+                for (size_t i = warned; i < warnings.size(); ++i)
+                    warn(warnings[i]);
                 return to_array(all);
             },
             "n"_a = py::none(),

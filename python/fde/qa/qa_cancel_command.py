@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_fde cancel."""
 
+import resource
 import subprocess
 
 import numpy as np
@@ -109,6 +110,40 @@ class Cancel(Program):
         for at in 40000, 65000, 90000:
             x = np.where(self.air.time < at, self.heard, np.roll(self.heard, 2)) + self.floor
             self.assertEqual(self.cancel(x, self.source)[1], "")
+
+    def test_the_lag_is_found_again_after_samples_were_dropped(self):
+        air = Air(2, 1 << 20)
+        source, floor = air.noise(30, 0.8), air.noise()
+        for who, at, lost in [("ref", 200000, 1024), ("ref", 700000, 40), ("main", 500000, 3000),
+                              ("ref", 400000, 131072), ("main", 150000, 65536)]:
+            both = {"main": np.convolve(source, [1, 0.3j])[:len(source)] + floor, "ref": source}
+            both[who] = np.delete(both[who], np.s_[at:at + lost])
+            report, warnings, y = self.cancel(both["main"], both["ref"])
+            with self.subTest(who=who, at=at, lost=lost):
+                self.assertEqual(self.figure(report, "lag"), 0)
+                self.assertRegex(warnings, f"^.*as if {who}.cf32 had dropped {lost} samples\\..*\n$")
+                self.assertLess(power_db(y[50000:at]), 1)
+                self.assertLess(power_db(y[at + lost + 80000:-50]), 1)
+
+    def test_interference_that_comes_and_goes_is_no_jump(self):
+        air = Air(3, 1 << 20)
+        source = air.noise(30, 0.8) * (air.time // 100000 % 2)
+        self.assertEqual(self.cancel(np.roll(source, 5) + air.noise(), source + air.noise(-10))[1], "")
+
+    def test_a_dead_first_reference_does_not_mean_that_nothing_was_cancelled(self):
+        self.write(main=self.heard + self.floor, dead=0 * self.floor, good=self.source)
+        done = self.run_program("cancel main.cf32 dead.cf32 good.cf32 -o out.cf32")
+        self.assertRegex(done.stderr.decode(), "^.*dead.cf32 and main.cf32 are unrelated.*\n$")
+
+    def test_a_reference_that_is_far_ahead_is_not_kept_in_memory(self):
+        self.skip_if_sanitized()
+        self.write(main=self.heard + self.floor)
+        with open(self.folder / "ref.cf32", "wb") as sparse:
+            sparse.seek(8 * 10**8)
+            sparse.write(self.source.astype(np.complex64).tobytes())
+        self.run_program("cancel main.cf32 ref.cf32 -o out.cf32 --lag -100000000",
+                         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (3 * 10**8, -1)))
+        self.assertLess(power_db(self.read("out.cf32")[:-50]), 0.3)
 
     def test_narrow_interference_needs_its_flag(self):
         air, command = self.air, "cancel main.cf32 ref.cf32 -o out.cf32"
