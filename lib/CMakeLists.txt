@@ -169,12 +169,14 @@ add_library(fde_io OBJECT
   io/recordings/compressed_source.cc
   io/recordings/csv.cc
   io/recordings/iso_time.cc
+  io/recordings/ogg_chain.cc
   io/recordings/raw.cc
   io/recordings/recorder_names.cc
   io/recordings/recording.cc
   io/recordings/sigmf_meta.cc
   io/recordings/sigmf_sink.cc
   io/recordings/sigmf_source.cc
+  io/recordings/sound_decoder.cc
   io/recordings/wav_sink.cc
   io/recordings/wav_source.cc
   io/taps/coe.cc
@@ -188,7 +190,7 @@ add_library(fde_io OBJECT
   support/signals.cc
 )
 target_link_libraries(fde_io PUBLIC fde_core
-  PRIVATE nlohmann_json::nlohmann_json PkgConfig::sndfile PkgConfig::archive
+  PRIVATE nlohmann_json::nlohmann_json PkgConfig::sndfile PkgConfig::ogg PkgConfig::archive
     Boost::headers Volk::volk)
 
 add_library(fde_blocks OBJECT

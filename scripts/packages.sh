@@ -9,7 +9,7 @@
     build_packages=(g++ cmake ninja-build make 'pkgconf|pkg-config' gnuradio gnuradio-dev
         libhwy-dev libboost-program-options-dev pybind11-dev python3-dev python3-numpy
         python3-matplotlib libeigen3-dev nlohmann-json3-dev 'libsndfile1-dev|libsndfile-dev'
-        libarchive-dev libyaml-cpp-dev python3-yaml)
+        libogg-dev libarchive-dev libyaml-cpp-dev python3-yaml)
     bench_packages=(libfftw3-dev libliquid-dev libsoxr-dev gr-iqbal)
     companion_packages=(gir1.2-gtk-3.0 librsvg2-common)
     test_packages=(libcppunit-dev libfftw3-dev python3-scipy xvfb)
@@ -17,7 +17,7 @@
 # Each of these would bring apt's GNU Radio with it.
 with_gnuradio=(gnuradio gnuradio-dev gr-iqbal)
 conda_packages=(cxx-compiler cmake ninja pkg-config libboost-devel pybind11 libhwy eigen
-    nlohmann_json libsndfile libarchive yaml-cpp matplotlib-base pyyaml)
+    nlohmann_json libsndfile libogg libarchive yaml-cpp matplotlib-base pyyaml)
 
 gnuradio_from=   # apt, conda or source; empty if there is none yet
 gnuradio_prefix= # unless it is apt's

@@ -7,6 +7,10 @@
 
 namespace gr::fde::detail {
 
+struct byte_range {
+    uint64_t first, end;
+};
+
 //! A file, or standard input for "-".
 class input_file
 {

@@ -33,6 +33,8 @@ constexpr signature foreign(const char* name, const char* advice)
     return { container::foreign, name, advice };
 }
 
+constexpr signature flac{ container::flac, "a FLAC file" },
+    ogg{ container::ogg, "an Ogg file" };
 constexpr signature blue =
     foreign("a Midas BLUE file",
             "convert it to SigMF with sigmf_convert, from the Python package sigmf");
@@ -40,6 +42,12 @@ constexpr signature matlab = foreign("a MATLAB or Octave MAT-file", by_python);
 constexpr signature tektronix = foreign("a Tektronix waveform", by_instrument);
 constexpr signature keysight = foreign("a Keysight or Rigol waveform", by_instrument);
 constexpr signature lecroy = foreign("a LeCroy waveform", by_instrument);
+constexpr signature mp3 = foreign("an MP3 or AAC sound file", by_ffmpeg);
+constexpr signature mp4 = foreign("an MP4 or M4A file", by_ffmpeg);
+constexpr signature xml =
+    foreign("a file that begins with an XML header, as a DAB recorder's .uff does",
+            "read the type, the rate and the offset of any samples there, and cut it "
+            "off: for an offset of 2048 bytes, with tail -c +2049 IN > OUT");
 constexpr signature packets =
     foreign("a capture of network packets", "extract their payload with tshark");
 
@@ -53,11 +61,15 @@ constexpr marked marks[] = {
     { 0, "BLUEIEEE", blue },
     { 0, "RIFX", foreign("a big-endian WAV file", by_sox) },
     { 0, "riff\x2e\x91\xcf\x11", foreign("a Wave64 file", by_sox) },
-    { 0, "fLaC", { container::flac, "a FLAC file" } },
-    { 0, "OggS\0"sv, { container::ogg, "an Ogg file" } },
+    { 0, "fLaC", flac },
+    { 0, "OggS\0"sv, ogg },
     { 0, ".snd\0"sv, foreign("an AU sound file", by_sox) },
     { 0, "caff\0"sv, foreign("a CAF sound file", by_sox) },
     { 8, "AIFFCOMM", foreign("an AIFF file", by_sox) },
+    { 4, "ftypM4A", mp4 },
+    { 4, "ftypmp4", mp4 },
+    { 4, "ftypiso", mp4 },
+    { 0, "\x1a\x45\xdf\xa3", foreign("a Matroska or WebM file", by_ffmpeg) },
     { 0, "PK\3\4", foreign("a ZIP archive, as NumPy's .npz is", unpack) },
     { 0, "\x1f\x8b\x08\0"sv, foreign("a gzip archive", unpack) },
     { 0, "\x1f\x8b\x08\x08", foreign("a gzip archive", unpack) },
@@ -93,6 +105,22 @@ bool is_sdrangel(std::string_view start)
     boost::crc_32_type sum;
     sum.process_bytes(start.data(), std::min<size_t>(start.size(), 28));
     return start.size() >= 32 && sum.checksum() == little_endian(start.substr(28, 4));
+}
+
+//! Samples may start with a frame's eleven ones too, so it takes the name or an encoder's
+//! mark.
+bool is_mpeg_audio(std::string_view start, const std::string& extension)
+{
+    const std::string_view side = start.substr(0, 42);
+    return has_at(start, 0, "\xff") && start.size() > 1 && (start[1] & 0xe0) == 0xe0 &&
+           (is_one_of(extension, { "mp3", "mp2", "aac" }) || contains(side, "Xing") ||
+            contains(side, "Info"));
+}
+
+bool is_xml(std::string_view start)
+{
+    const std::string_view body = trimmed(start, "\xef\xbb\xbf \t\r\n");
+    return starts_with(body, "<?xml") || starts_with(body, "<SDR>");
 }
 
 //! Whether the text opens an object. Taps may come in braces too, as in C.
@@ -131,9 +159,30 @@ text_form form_named_by(std::string_view line)
 
 } // namespace
 
+size_t id3_tag_bytes(std::string_view start)
+{
+    if (start.size() < id3_header_bytes || !starts_with(start, "ID3") || start[3] < 2 ||
+        start[3] > 4 || start[4] != 0)
+        return 0;
+    size_t size = 0;
+    for (const char digit : start.substr(6, 4)) { // of seven bits
+        if ((digit & 0x80) != 0)
+            return 0;
+        size = size << 7 | static_cast<size_t>(digit);
+    }
+    const bool has_footer = (start[5] & 0x10) != 0;
+    return size + (has_footer ? 2 : 1) * id3_header_bytes;
+}
+
 signature recognise(input_file& file)
 {
     const std::string start = file.peek(looked_at);
+    if (const size_t tag = id3_tag_bytes(start)) {
+        const std::string all = file.peek(tag + 4);
+        return has_at(all, tag, "fLaC") ? flac : has_at(all, tag, "OggS") ? ogg : mp3;
+    }
+    if (is_mpeg_audio(start, extension_of(file.name())))
+        return mp3;
     if (is_one_of(start.substr(0, 4), { "RIFF", "RF64", "BW64" }) &&
         has_at(start, 8, "WAVE"))
         return { container::wav, "a WAV file" };
@@ -145,6 +194,8 @@ signature recognise(input_file& file)
               !contains(start, "MAT-file") && mark.at == 0 && is_letter(start[0])))
             return mark.is;
     }
+    if (is_xml(start))
+        return xml;
     if (contains(start.substr(0, 64), "WAVEDESC"))
         return lecroy;
     // A PMT dictionary.

@@ -15,7 +15,14 @@ struct signature {
     const char* advice = ""; //!< how to convert a foreign one
 };
 
-//! By the first 512 bytes, which stay to be read.
+constexpr const char* by_ffmpeg = "convert it with: ffmpeg -i IN OUT.wav";
+
+constexpr size_t id3_header_bytes = 10;
+
+//! The size of the ID3v2 tag that these bytes begin, or 0.
+size_t id3_tag_bytes(std::string_view start);
+
+//! By the first 512 bytes, and those after an ID3 tag. They stay to be read.
 signature recognise(input_file& file);
 
 //! Whether those bytes are text, which samples all but never are.

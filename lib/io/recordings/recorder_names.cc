@@ -2,6 +2,7 @@
 //     gqrx        gqrx_20200202_120000_433920000_250000_fc.raw
 //     rtl_433     g001_433.92M_250k.cu8
 //     URH         HackRF-20200202_120000-433_92MHz-2MSps-2MHz.complex16s
+//     SatDump     2024-01-01_00-00-00_2400000SPS_137900000Hz.cs16, or .s16 and the like
 //     PortaPack   BBD_0001.C16, and BBD_0001.TXT with center_frequency= and sample_rate=
 
 #include "io/recordings/recorder_names.h"
@@ -71,6 +72,19 @@ std::optional<tuning> by_units(const std::string& stem, char separator)
     return std::nullopt;
 }
 
+//! The rate first, which is told from other numbers only by both units.
+std::optional<tuning> by_satdump(const std::string& stem)
+{
+    const fields parts = split_fields(stem, '_');
+    for (size_t i = 0; i + 1 < parts.size(); ++i) {
+        const auto rate = quantity(parts[i], "sps", "none"),
+                   frequency = quantity(parts[i + 1], "hz", "none");
+        if (frequency && rate >= 1000)
+            return tuning{ *frequency, *rate };
+    }
+    return std::nullopt;
+}
+
 void read_side_file(const std::string& path, recording_info& info)
 {
     input_file file(path);
@@ -96,14 +110,17 @@ std::string stem_of(const std::string& path)
 
 std::string type_in_name(const std::string& path)
 {
-    return extension_of(path) == "raw" && by_gqrx(stem_of(path)) ? "cf32" : "";
+    const std::string extension = extension_of(path);
+    if (is_one_of(extension, { "f32", "s16", "s8", "u8" }) && by_satdump(stem_of(path)))
+        return "c" + extension;
+    return extension == "raw" && by_gqrx(stem_of(path)) ? "cf32" : "";
 }
 
 void add_recorder_facts(const std::string& path, recording_info& info)
 {
     const std::string stem = stem_of(path);
     for (const auto& found :
-         { by_units(stem, '_'), by_units(stem, '-'), by_gqrx(stem) }) {
+         { by_units(stem, '_'), by_units(stem, '-'), by_satdump(stem), by_gqrx(stem) }) {
         info.frequency = found ? found->frequency : info.frequency;
         info.sample_rate = found ? found->rate : info.sample_rate;
     }
