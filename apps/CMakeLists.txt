@@ -38,6 +38,7 @@ add_executable(gr_fde_bench
   bench/flowgraph_suites.cc
   bench/flowgraphs.cc
   bench/fm_suite.cc
+  bench/graph_suite.cc
   bench/iq_suites.cc
   bench/kernel_suites.cc
   bench/lag_suite.cc

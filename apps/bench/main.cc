@@ -36,6 +36,7 @@ const std::vector<suite> suites{
     { "long", "100,000 and 1,000,000 taps: construction, memory, speed", long_filters },
     { "subnormals", "input that has faded to nothing", subnormals },
     { "flowgraphs", "the block under the scheduler", flowgraphs },
+    { "graphs", "random forks, joins and changes of rate, against stock ones", graphs },
     { "lag", "the samples that queue ahead of a slow sink", lag },
     { "iq-images", "the images that iq_corrector and gr-iqbal leave", iq_images },
     { "iq-speed", "iq_corrector against gr-iqbal and fft_filter_ccc", iq_speed },

@@ -25,6 +25,7 @@ table no_hint(const settings&);
 table memory(const settings&);
 table subnormals(const settings&);
 table flowgraphs(const settings&);
+table graphs(const settings&);
 table paced(const settings&);
 table lag(const settings&);
 table iq_images(const settings&);
