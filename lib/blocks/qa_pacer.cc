@@ -82,11 +82,10 @@ class qa_pacer : public CppUnit::TestFixture
         return seen;
     }
 
-    //! A second of them.
-    static pieces steady(size_t items, pacer::duration gap)
+    static pieces steady(size_t items, pacer::duration gap, pacer::duration length = 1s)
     {
         pieces made;
-        for (pacer::time at = start; at < start + 1s; at += gap)
+        for (pacer::time at = start; at < start + length; at += gap)
             made.push_back({ at, items });
         return made;
     }
@@ -115,10 +114,10 @@ class qa_pacer : public CppUnit::TestFixture
     void a_steady_radio_gets_few_runs_and_few_looks()
     {
         for (const size_t items : { 64, 1024, 4096 }) {
-            const outcome seen = play(steady(items, items * 417ns), 10ms);
+            const outcome seen = play(steady(items, items * 417ns, 10s), 10ms);
             CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.runs.size()),
-                                   seen.runs.size() < 150);
-            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.looks), seen.looks < 1000);
+                                   seen.runs.size() < 1500);
+            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.looks), seen.looks < 10000);
             CPPUNIT_ASSERT(seen.fullest < buffer);
         }
     }
