@@ -209,6 +209,7 @@ add_library(fde_blocks OBJECT
   blocks/pair_filter_impl.cc
   blocks/receiver_impl.cc
   blocks/scheduler.cc
+  blocks/stall_guard.cc
   blocks/tuner_impl.cc
 )
 target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital

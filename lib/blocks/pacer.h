@@ -20,7 +20,9 @@ namespace gr::fde::detail {
  *                  └max_wait─┘                                               └max_wait┘
  *
  * Each piece would still wake the block itself. So while small pieces come steadily, it
- * naps for as long as the input buffer can take them.
+ * naps for as long as the input buffer can take them. A nap would hide a source that
+ * waits for our output (see stall_guard), so naps come in spells, with a look at the
+ * true pace between them.
  *
  * A full input buffer means that the block before is waiting with more. Taking that in
  * first is quicker than a short run, so it gets a moment even with a max_wait of 0.
@@ -72,6 +74,8 @@ private:
     };
 
     bool has_backlog() const { return d_last_full >= d_oldest; }
+    time latest_run(duration max_wait) const;
+    void stop_napping(time now);
     bool
     cannot_wait(const sight& seen, duration gap, bool napped, duration max_wait) const;
     void judge_pace(const sight& seen, time now, duration max_wait);
@@ -81,8 +85,11 @@ private:
     survey d_survey{ long_ago };
     double d_piece = 0; //!< the mean, as it was before the naps
     duration d_nap{};
+    duration d_spell{}; //!< how long the naps go on. It grows while they do no harm.
+    time d_spell_end;
     duration d_mean_gap{}; //!< between recent looks
     stall_guard d_guard;
+    duration d_guarded_wait{}; //!< the max_wait that the guard's verdicts are about
 };
 
 } // namespace gr::fde::detail

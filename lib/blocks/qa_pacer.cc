@@ -17,6 +17,8 @@ class qa_pacer : public CppUnit::TestFixture
     CPPUNIT_TEST(bursts_are_not_stalled_by_naps);
     CPPUNIT_TEST(only_a_backlog_is_gathered_without_a_wait);
     CPPUNIT_TEST(a_source_that_waits_for_our_output_is_not_kept_waiting);
+    CPPUNIT_TEST(a_source_with_pauses_of_its_own_is_still_gathered);
+    CPPUNIT_TEST(gathering_comes_back_when_the_stalls_are_over);
     CPPUNIT_TEST(an_appetite_follows_the_pace);
     CPPUNIT_TEST_SUITE_END();
 
@@ -51,33 +53,51 @@ class qa_pacer : public CppUnit::TestFixture
         pieces runs;
         size_t looks = 0, fullest = 0;
         pacer::duration longest{};
+        pacer::duration stalled{}; //!< how long the source was held up, in all
+    };
+
+    //! A source that also feeds a later block, so it can get only `lead` items ahead.
+    struct fork {
+        size_t lead;
+        pacer::duration round_trip; //!< from our run until it goes on
+        size_t pieces;              //!< after so many it is free
     };
 
     //! Plays a block's thread on a made-up clock.
-    static outcome play(const pieces& input, pacer::duration wait)
+    static outcome play(const pieces& input, pacer::duration wait, const fork& f = {})
     {
         pacer p;
         outcome seen;
         pacer::time now = start, oldest;
-        size_t held = 0;
-        for (auto next = input.begin(); next != input.end() || held > 0; ++seen.looks) {
+        size_t held = 0, next = 0;
+        const auto is_held_up = [&](size_t ahead) {
+            return next < f.pieces && ahead + input[next].items > f.lead;
+        };
+        const auto arrival = [&](size_t ahead) {
+            return next == input.size() || is_held_up(ahead)
+                       ? pacer::time::max()
+                       : input[next].at + seen.stalled;
+        };
+        for (; next < input.size() || held > 0; ++seen.looks) {
             if (p.is_napping())
                 now = std::max(now, p.nap_until(held > 0, wait));
-            const pacer::time arrival =
-                next == input.end() ? pacer::time::max() : next->at;
-            now = std::max(now, held > 0 ? std::min(arrival, p.deadline(wait)) : arrival);
             if (held == 0)
-                oldest = arrival;
+                oldest = arrival(0);
+            now = std::max(now,
+                           held > 0 ? std::min(arrival(held), p.deadline(wait)) : oldest);
             size_t arrived = 0;
-            for (; next != input.end() && next->at <= now; ++next)
-                arrived += next->items;
+            while (arrival(held + arrived) <= now)
+                arrived += input[next++].items;
             seen.fullest = std::max(seen.fullest, arrived);
             const bool due = p.is_due({ arrived, held, room, buffer }, now, wait);
             held += arrived;
-            if (due) {
-                seen.runs.push_back({ now, std::exchange(held, 0) });
-                seen.longest = std::max(seen.longest, now - oldest);
-            }
+            if (!due)
+                continue;
+            if (next < input.size() && is_held_up(held))
+                seen.stalled =
+                    std::max(seen.stalled, now + f.round_trip - input[next].at);
+            seen.runs.push_back({ now, std::exchange(held, 0) });
+            seen.longest = std::max(seen.longest, now - oldest);
         }
         return seen;
     }
@@ -159,23 +179,49 @@ class qa_pacer : public CppUnit::TestFixture
         CPPUNIT_ASSERT_EQUAL(size_t{ 400 }, seen.fullest);
     }
 
+    //! Behind a decimator the pieces are small, and fill no buffer of ours.
     void a_source_that_waits_for_our_output_is_not_kept_waiting()
     {
-        for (const pacer::duration wait : { 10ms, 50ms }) {
-            pacer p;
-            size_t held = 0, stalls = 0;
-            for (pacer::time now = start; now < start + 25s; now += 400us) {
-                const size_t arrived = std::min<size_t>(1000, buffer - held);
-                if (arrived == 0) {
-                    now = std::max(now, p.deadline(wait));
-                    ++stalls;
-                }
-                held = p.is_due({ arrived, held, room, buffer }, now, wait)
-                           ? 0
-                           : held + arrived;
-            }
-            CPPUNIT_ASSERT_EQUAL(size_t{ 5 }, stalls); // three, and one for each new try
+        dice random(3);
+        for (int trial = 0; trial < 200; ++trial) {
+            const std::chrono::microseconds wait(5000 + random.any_scale(45000)),
+                gap(50 + random.any_scale(350));
+            const size_t items = 1 + random.any_scale(2000);
+            const pieces input = steady(items, gap, 2s);
+            const fork f{ items * random.between(2, 5), gap / 2, input.size() };
+            const std::chrono::duration<double> lost = play(input, wait, f).stalled;
+            CPPUNIT_ASSERT_MESSAGE(text("trial ", trial, ": ", lost.count()),
+                                   lost < 100ms + wait);
         }
+    }
+
+    //! A driver hands over a transfer's pieces in one go. Input that goes on soon after a
+    //! time-out is then chance.
+    void a_source_with_pauses_of_its_own_is_still_gathered()
+    {
+        for (pacer::duration period = 1ms; period <= 30ms; period += 500us) {
+            const pieces bursts = steady(4096, period, 5s);
+            pieces input;
+            for (const piece& burst : bursts)
+                for (int i = 0; i < 8; ++i)
+                    input.push_back({ burst.at + i * 50us, burst.items });
+            const size_t runs = play(input, 10ms).runs.size();
+            CPPUNIT_ASSERT_MESSAGE(text(period / 1us, " us: ", runs),
+                                   runs <= 3 * bursts.size());
+        }
+    }
+
+    void gathering_comes_back_when_the_stalls_are_over()
+    {
+        const pieces input = steady(100, 100us, 5s);
+        const outcome seen = play(input, 10ms, { 400, 50us, input.size() / 5 });
+        const auto runs_in = [&](pacer::duration from) {
+            return std::count_if(seen.runs.begin(), seen.runs.end(), [&](const piece& r) {
+                return r.at >= start + from && r.at < start + from + 1s;
+            });
+        };
+        CPPUNIT_ASSERT(runs_in(0s) > 9000);
+        CPPUNIT_ASSERT(runs_in(3s) < 110);
     }
 
     void only_a_backlog_is_gathered_without_a_wait()

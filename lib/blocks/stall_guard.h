@@ -1,75 +1,69 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <algorithm>
 #include <chrono>
-#include <utility>
 
 namespace gr::fde::detail {
 
 /*!
- * \brief Notices when the input stops only because the block holds so much, and then lets
- * it hold less.
+ * \brief Notices when waiting brings no more input because the input waits for us, and
+ * then forbids it for a while. It reads no clock, and knows nobody's buffer.
  *
- *     source ─┬─ our block ─ … ─┐
- *             └──────────────── add
+ *     source ─┬─ … ─ our block ─ … ─┐
+ *             └──────────────────── add
  *
- * Here the source can get no further ahead of our output than its buffer is long. No
- * block can see that. But it shows: batch after batch runs out of time, and each time the
- * input goes on as soon as the batch has run.
+ * Here the source can get no further ahead of our output than its buffer is long, which
+ * at our rate may be a few items. No block can see that. But it shows in the timing: the
+ * input falls silent while we wait, and goes on as soon as we have run.
+ *
+ *     trusting ── a wait in vain ──► wary ── three stalls ──► abstaining
+ *        ▲                           │  ▲                         │
+ *        └───────── in time ─────────┘  └──────── in time ────────┘
+ *
+ * A wary block still gathers, but gives up after a short silence, like a network card's
+ * packet timer. So a radio that was merely late loses next to nothing, and neither does a
+ * flowgraph in which the stalls come back.
  */
 class stall_guard
 {
 public:
     using time = std::chrono::steady_clock::time_point;
+    using duration = time::duration;
 
-    //! How much of `room` a batch may take.
-    size_t allowed(size_t room, time now) const
-    {
-        return now < d_until ? std::min(room, d_limit) : room;
-    }
+    //! On a busy core, a thread may have to wait this long to run.
+    static constexpr duration longest_turn = std::chrono::milliseconds(5);
 
-    //! Says that `held` items have run because no more came.
-    void timed_out(size_t held, size_t buffer, time now)
-    {
-        d_suspect = 4 * held >= buffer; // a shorter batch fills nobody's buffer
-        if (d_suspect) {
-            d_stalled_at = held;
-            d_timeout = now;
-        }
-    }
+    bool allows_waiting(time now) const { return now >= d_abstains_until; }
+
+    //! When to stop waiting for the piece after the one of `last_arrival`.
+    time give_up(time last_arrival) const;
 
     //! Says that input has come, `gap` after the last.
-    void arrived(time now, time::duration gap, time::duration pause)
-    {
-        if (std::exchange(d_suspect, false) && now - d_timeout < pause) {
-            if (++d_stalls >= proof) {
-                d_limit = d_stalled_at / 2;
-                d_until = now + retry;
-            }
-        } else if (gap >= pause) { // the source has pauses of its own
-            *this = {};
-        }
-    }
+    //! \param telling whether that gap shows the source's pace. A nap or a pause doesn't.
+    void arrived(time now, duration gap, bool starts_batch, bool telling);
 
-    //! Says that `total` gathered items have run while the input flowed.
-    void flowed(size_t total)
-    {
-        if (4 * total > 3 * d_stalled_at)
-            d_stalls = 0;
-    }
+    //! Says that a batch of this `age` runs because nothing came for so long.
+    //! \return whether that is more than a gap between two pieces
+    bool timed_out(time now, duration age, duration silence);
 
 private:
-    //! Stalls in a row. A busy CPU makes one or two.
-    static constexpr int proof = 3;
+    duration patience() const;
+    void count_stall(time now);
 
-    //! A wrong limit costs CPU time, and a new try costs one stall.
-    static constexpr std::chrono::seconds retry{ 10 };
+    duration d_typical_gap{}; //!< the one in which a moment is likely to fall
+    duration d_longest_gap{}; //!< within the batch
+    bool d_timed_out = false; //!< since the last arrival
 
-    bool d_suspect = false;
+    //! The last wait in vain, until input comes: its end and its length.
+    time d_vain_end;
+    duration d_vain{};
+
+    //! The stalls in a row.
     int d_stalls = 0;
-    size_t d_stalled_at = 0, d_limit = 0;
-    time d_timeout, d_until;
+    duration d_lost{};
+    time d_last_stall;
+
+    time d_wary_until, d_abstains_until;
 };
 
 } // namespace gr::fde::detail
