@@ -14,7 +14,8 @@ namespace {
 
 using radio_clock = std::chrono::steady_clock;
 
-constexpr std::chrono::milliseconds settling(200), measuring(600);
+//! A block that may wait 200 ms has found its pace after 310.
+constexpr std::chrono::milliseconds settling(350), measuring(600);
 
 //! Says when a radio has come so far.
 class sample_clock

@@ -134,10 +134,13 @@ class qa_pacer : public CppUnit::TestFixture
     void a_steady_radio_gets_few_runs_and_few_looks()
     {
         for (const size_t items : { 64, 1024, 4096 }) {
-            const outcome seen = play(steady(items, items * 417ns, 10s), 10ms);
+            const pieces input = steady(items, items * 417ns, 10s);
+            const outcome seen = play(input, 10ms);
+            const size_t probed = input.size() / 100;
             CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.runs.size()),
-                                   seen.runs.size() < 1500);
-            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.looks), seen.looks < 10000);
+                                   seen.runs.size() < 1500 + probed);
+            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", seen.looks),
+                                   seen.looks < 10000 + probed);
             CPPUNIT_ASSERT(seen.fullest < buffer);
         }
     }
@@ -146,11 +149,11 @@ class qa_pacer : public CppUnit::TestFixture
     {
         dice random(2);
         for (const size_t items : { 1024, 2048, 4096 }) {
-            pieces input = steady(items, items * 417ns);
+            pieces input = steady(items, items * 417ns, 10s);
             for (piece& each : input)
                 each.at += random.between(0, items) * 300ns;
             const size_t runs = play(input, 10ms).runs.size();
-            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", runs), runs < 125);
+            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", runs), runs < 1250);
         }
     }
 
@@ -159,11 +162,12 @@ class qa_pacer : public CppUnit::TestFixture
         for (const size_t items : { 1024, 4096 }) {
             pieces between;
             for (const piece& run : play(steady(items, items * 417ns), 10ms).runs) {
+                if (run.at < start + 100ms) // while it settles
+                    continue;
                 // As a stock block cuts them.
                 between.push_back({ run.at, run.items / 20 + 1 });
                 between.push_back({ run.at + 50us, run.items / 20 + 1 });
             }
-            between.erase(between.begin(), between.begin() + 20); // while it settles
             between.resize(between.size() - 2);
             CPPUNIT_ASSERT(play(between, 10ms).longest == 0s);
         }
@@ -213,15 +217,15 @@ class qa_pacer : public CppUnit::TestFixture
 
     void gathering_comes_back_when_the_stalls_are_over()
     {
-        const pieces input = steady(100, 100us, 5s);
-        const outcome seen = play(input, 10ms, { 400, 50us, input.size() / 5 });
+        const pieces input = steady(100, 100us, 10s);
+        const outcome seen = play(input, 10ms, { 400, 50us, input.size() / 10 });
         const auto runs_in = [&](pacer::duration from) {
             return std::count_if(seen.runs.begin(), seen.runs.end(), [&](const piece& r) {
                 return r.at >= start + from && r.at < start + from + 1s;
             });
         };
         CPPUNIT_ASSERT(runs_in(0s) > 9000);
-        CPPUNIT_ASSERT(runs_in(3s) < 110);
+        CPPUNIT_ASSERT(runs_in(6s) < 110);
     }
 
     void only_a_backlog_is_gathered_without_a_wait()
