@@ -3,6 +3,7 @@
 
 #include "blocks/pacer.h"
 #include "support/numbers.h"
+#include "support/seconds.h"
 #include <optional>
 
 namespace gr::fde::detail {
@@ -17,13 +18,12 @@ public:
     //! 0 until it has been asked for a while.
     size_t within(pacer::duration span, pacer::time now)
     {
-        using seconds = std::chrono::duration<double>;
         if (!d_start || now - *d_start >= survey_time) {
-            d_rate = d_start ? real(d_items) / seconds(now - *d_start).count() : 0;
+            d_rate = d_start ? real(d_items) / in_seconds(now - *d_start) : 0;
             d_items = 0;
             d_start = now;
         }
-        return static_cast<size_t>(d_rate * seconds(span).count());
+        return static_cast<size_t>(d_rate * in_seconds(span));
     }
 
 private:

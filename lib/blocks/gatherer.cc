@@ -72,9 +72,10 @@ gatherer::next(const batch& arrived, size_t space, bool has_output)
         size_t room = std::min(fitting, d_held.capacity());
         const pacer::time now = pacer::clock::now();
         const bool due =
-            has_output || d_pacer.is_due({ arrived.count, held, room,
-                                           input_capacity(d_owner), d_behind },
-                                         now, wait());
+            has_output ||
+            d_pacer.is_due({ arrived.count, held, room, input_capacity(d_owner), d_behind,
+                             d_owner.nitems_read(0) + arrived.count },
+                           now, wait());
         if (due && held == 0) {
             // The copy is worth it if it saves the block before at least one turn.
             room = std::min(

@@ -2,6 +2,7 @@
 #include "blocks/pacer.h"
 
 #include "support/numbers.h"
+#include "support/seconds.h"
 #include <utility>
 
 namespace gr::fde::detail {
@@ -12,7 +13,8 @@ using namespace std::chrono_literals;
 //! Enough for the block before to hand over what it already has, in however many calls.
 constexpr pacer::duration moment = 1ms;
 
-constexpr pacer::duration longest_turn = stall_guard::longest_turn;
+//! On a busy core, a thread may have to wait this long to run.
+constexpr pacer::duration longest_turn = 5ms;
 
 //! A sleeping thread wakes late by about this much, so it aims to be early.
 constexpr pacer::duration lateness = 300us;
@@ -26,10 +28,6 @@ constexpr pacer::duration shortest_nap = 500us;
 //! A nap delays messages, stop() and the stream's end, so it is no longer than this.
 constexpr pacer::duration longest_nap = 10ms;
 
-//! The first spell of naps loses little if it is a mistake. After the longest, the next
-//! survey costs 1% of the wake-ups that naps save.
-constexpr pacer::duration first_spell = 20ms, longest_spell = 1s;
-
 //! The share of the input buffer that may fill during a nap. The rest is for jitter.
 constexpr double fullest = 7.0 / 8;
 
@@ -42,23 +40,19 @@ constexpr pacer::duration hurried_gap = 300us;
 //! The mean gap is over about so many, so that one turn on a busy core does not decide.
 constexpr int averaged_gaps = 32;
 
-double in_seconds(pacer::duration d) { return std::chrono::duration<double>(d).count(); }
-
 } // namespace
 
 bool pacer::is_due(sight seen, time now, duration max_wait)
 {
-    if (std::exchange(d_guarded_wait, max_wait) != max_wait)
-        d_guard = {};
-    const duration gap = now - d_last_look;
-    if (seen.arrived == 0) { // only the deadline or the stream's end brings such a look
-        if (seen.held > 0 && d_guard.timed_out(now, now - d_oldest, gap))
-            stop_napping(now);
+    if (seen.arrived == 0) // only the deadline or the stream's end brings such a look
         return true;
-    }
+    if (std::exchange(d_guarded_wait, max_wait) != max_wait)
+        d_guard = stall_guard(max_wait);
+    d_guard.observe(now, seen.total);
+    if (!d_guard.allows_waiting())
+        stop_napping(now);
+    const duration gap = now - d_last_look;
     const bool napped = is_napping();
-    // No wait sits out a gap that is nearly as long as itself.
-    d_guard.arrived(now, gap, seen.held == 0, !napped && 4 * gap < 3 * max_wait);
     d_mean_gap += (std::min(gap, longest_turn) - d_mean_gap) / averaged_gaps;
     if (seen.held == 0)
         d_oldest = napped ? d_last_look : now;
@@ -68,7 +62,7 @@ bool pacer::is_due(sight seen, time now, duration max_wait)
         d_burst_start = now;
     judge_pace(seen, now, max_wait);
     d_last_look = now;
-    return !d_guard.allows_waiting(now) || cannot_wait(seen, gap, napped, max_wait);
+    return !d_guard.allows_waiting() || cannot_wait(seen, gap, napped, max_wait);
 }
 
 bool pacer::cannot_wait(const sight& seen,
@@ -83,22 +77,17 @@ bool pacer::cannot_wait(const sight& seen,
     if (seen.left_over && !has_backlog())
         return true;
     if (napped)
-        return now + shortest_nap >= latest_run(max_wait);
+        return now + shortest_nap >= deadline(max_wait);
     if (has_backlog())
-        return now >= latest_run(max_wait);
+        return now >= deadline(max_wait);
     // A stock block often passes a short piece on in two parts.
     const bool is_second_part =
         now - d_burst_start < moment && 2 * seen.arrived < seen.buffer - 1;
     return (seen.held == 0 && (now == d_burst_start || is_second_part)) ||
-           now + gap >= latest_run(max_wait);
+           now + gap >= deadline(max_wait);
 }
 
 pacer::time pacer::deadline(duration max_wait) const
-{
-    return std::min(latest_run(max_wait), d_guard.give_up(d_last_look));
-}
-
-pacer::time pacer::latest_run(duration max_wait) const
 {
     const duration wait = max_wait - std::min(lateness, max_wait / 4);
     if (!has_backlog())
@@ -116,26 +105,20 @@ pacer::duration pacer::wait_for_rest(duration max_wait) const
 pacer::time pacer::nap_until(bool holding, duration max_wait) const
 {
     const time until = d_last_look + d_nap;
-    return holding ? std::min(until, latest_run(max_wait)) : until;
+    return holding ? std::min(until, deadline(max_wait)) : until;
 }
 
 void pacer::stop_napping(time now)
 {
-    d_nap = d_spell = {};
+    d_nap = {};
     d_survey = { now };
 }
 
 void pacer::judge_pace(const sight& seen, time now, duration max_wait)
 {
     const duration gap = now - d_last_look;
-    if (has_backlog() || !d_guard.allows_waiting(now) ||
-        (is_napping() && gap > pause_in_naps * d_nap)) {
+    if (has_backlog() || (is_napping() && gap > pause_in_naps * d_nap)) {
         stop_napping(now);
-        return;
-    }
-    if (is_napping() && now >= d_spell_end) {
-        d_nap = {};
-        d_survey = { now };
         return;
     }
     d_survey.items += seen.arrived;
@@ -157,15 +140,9 @@ void pacer::judge_pace(const sight& seen, time now, duration max_wait)
     // not.
     const double typical_gap =
         is_napping() ? d_piece / rate : past.squared_gaps / elapsed;
-    if (past.items == 0 || nap < std::max(2 * typical_gap, in_seconds(shortest_nap))) {
-        d_nap = {};
-        return;
-    }
-    if (!is_napping()) {
-        d_spell = std::clamp(4 * d_spell, first_spell, longest_spell);
-        d_spell_end = now + d_spell;
-    }
-    d_nap = std::chrono::duration_cast<duration>(std::chrono::duration<double>(nap));
+    d_nap = {};
+    if (past.items > 0 && nap >= std::max(2 * typical_gap, in_seconds(shortest_nap)))
+        d_nap = std::chrono::duration_cast<duration>(std::chrono::duration<double>(nap));
 }
 
 } // namespace gr::fde::detail

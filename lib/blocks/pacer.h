@@ -20,12 +20,12 @@ namespace gr::fde::detail {
  *                  └max_wait─┘                                               └max_wait┘
  *
  * Each piece would still wake the block itself. So while small pieces come steadily, it
- * naps for as long as the input buffer can take them. A nap would hide a source that
- * waits for our output (see stall_guard), so naps come in spells, with a look at the
- * true pace between them.
+ * naps for as long as the input buffer can take them.
  *
  * A full input buffer means that the block before is waiting with more. Taking that in
  * first is quicker than a short run, so it gets a moment even with a max_wait of 0.
+ *
+ * None of this happens unless the stall_guard allows it.
  */
 class pacer
 {
@@ -44,7 +44,8 @@ public:
         size_t room;    //!< the most that one run takes
         size_t buffer;  //!< the most that can wait upstream
         //! Some of `arrived` was due, but did not fit the last run.
-        bool left_over = false;
+        bool left_over;
+        uint64_t total; //!< all that has ever arrived
     };
 
     //! Whether to run now, on what has arrived and what is held.
@@ -74,7 +75,6 @@ private:
     };
 
     bool has_backlog() const { return d_last_full >= d_oldest; }
-    time latest_run(duration max_wait) const;
     void stop_napping(time now);
     bool
     cannot_wait(const sight& seen, duration gap, bool napped, duration max_wait) const;
@@ -85,8 +85,6 @@ private:
     survey d_survey{ long_ago };
     double d_piece = 0; //!< the mean, as it was before the naps
     duration d_nap{};
-    duration d_spell{}; //!< how long the naps go on. It grows while they do no harm.
-    time d_spell_end;
     duration d_mean_gap{}; //!< between recent looks
     stall_guard d_guard;
     duration d_guarded_wait{}; //!< the max_wait that the guard's verdicts are about

@@ -13,6 +13,7 @@ class qa_pacer : public CppUnit::TestFixture
     CPPUNIT_TEST(nothing_is_held_for_longer_than_the_wait);
     CPPUNIT_TEST(a_steady_radio_gets_few_runs_and_few_looks);
     CPPUNIT_TEST(late_pieces_are_not_taken_for_stalls);
+    CPPUNIT_TEST(a_radio_on_a_busy_machine_is_still_gathered);
     CPPUNIT_TEST(the_waits_of_a_chain_do_not_add_up);
     CPPUNIT_TEST(bursts_are_not_stalled_by_naps);
     CPPUNIT_TEST(only_a_backlog_is_gathered_without_a_wait);
@@ -69,7 +70,7 @@ class qa_pacer : public CppUnit::TestFixture
         pacer p;
         outcome seen;
         pacer::time now = start, oldest;
-        size_t held = 0, next = 0;
+        size_t held = 0, next = 0, total = 0;
         const auto is_held_up = [&](size_t ahead) {
             return next < f.pieces && ahead + input[next].items > f.lead;
         };
@@ -89,7 +90,8 @@ class qa_pacer : public CppUnit::TestFixture
             while (arrival(held + arrived) <= now)
                 arrived += input[next++].items;
             seen.fullest = std::max(seen.fullest, arrived);
-            const bool due = p.is_due({ arrived, held, room, buffer }, now, wait);
+            const bool due = p.is_due(
+                { arrived, held, room, buffer, false, total += arrived }, now, wait);
             held += arrived;
             if (!due)
                 continue;
@@ -157,6 +159,27 @@ class qa_pacer : public CppUnit::TestFixture
         }
     }
 
+    //! Its thread is kept off the CPU again and again, and then it catches up.
+    void a_radio_on_a_busy_machine_is_still_gathered()
+    {
+        dice random(4);
+        for (const size_t items : { 256, 1024, 4096 }) {
+            pieces input = steady(items, items * 417ns, 20s);
+            pacer::time off = start, on = start;
+            for (piece& each : input) {
+                if (each.at >= off) {
+                    on = off + random.between(1000, 7000) * 1us;
+                    off = on + random.between(0, 60) * 1ms;
+                }
+                each.at = std::max(each.at, on);
+                on = each.at + 20us;
+            }
+            const size_t runs = play(input, 10ms).runs.size();
+            CPPUNIT_ASSERT_MESSAGE(text(items, ": ", runs),
+                                   runs < 2500 + input.size() / 50);
+        }
+    }
+
     void the_waits_of_a_chain_do_not_add_up()
     {
         for (const size_t items : { 1024, 4096 }) {
@@ -199,11 +222,10 @@ class qa_pacer : public CppUnit::TestFixture
         }
     }
 
-    //! A driver hands over a transfer's pieces in one go. Input that goes on soon after a
-    //! time-out is then chance.
+    //! A driver hands over a transfer's pieces in one go.
     void a_source_with_pauses_of_its_own_is_still_gathered()
     {
-        for (pacer::duration period = 1ms; period <= 30ms; period += 500us) {
+        for (pacer::duration period = 1ms; period <= 100ms; period += 500us) {
             const pieces bursts = steady(4096, period, 5s);
             pieces input;
             for (const piece& burst : bursts)

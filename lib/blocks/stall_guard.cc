@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/stall_guard.h"
 
+#include "support/seconds.h"
 #include <algorithm>
 #include <utility>
 
@@ -9,85 +10,95 @@ namespace {
 
 using namespace std::chrono_literals;
 
-//! A silence stands out if it is over this part of its batch, and over so many of the
-//! batch's longest gap. Anything less is the usual jitter.
-constexpr int part_of_batch = 8, longest_gaps = 2;
+//! A shorter wait is judged like this one, since a busy CPU holds a thread up as long.
+constexpr stall_guard::duration least_wait = 10ms;
 
-//! Stalls in a row that settle it. A busy CPU makes one or two.
-constexpr int stalls_as_proof = 3;
+//! Between ticks. A needless probe, or a wait that stalls, then takes under 0.5% of the
+//! time.
+constexpr int period_in_waits = 500;
 
-//! Two stalls are in a row if they are no more than so many times their length apart.
-//! Rarer ones cost less than gathering saves.
-constexpr int widest_spacing = 20;
+//! Waiting may slow the input to this share. A probe cannot measure more finely.
+constexpr double fast_enough = 7.0 / 8;
 
-//! A verdict holds for so many times what it cost to reach, so new tries cost 1%.
-constexpr int verdict_life = 100;
+//! The input may fall behind by so many waits, beyond its usual pauses. One long pause
+//! makes less.
+constexpr double tolerance_in_waits = 1.5;
 
-//! Outlasts a few batches, so that stalls which come back meet a short patience.
-constexpr stall_guard::duration probation = 1s;
+//! A late radio can make waiting look slow, but seldom twice in a row. So the first
+//! verdict holds for only so many probe times, and the second until the next tick.
+constexpr int first_verdict_in_probes = 4;
 
-//! A wary block sits out so many typical gaps, and at least what a wake-up may take.
-constexpr int patience_in_gaps = 3;
-constexpr stall_guard::duration least_patience = 1ms;
-
-//! The typical gap is taken over about this long: a few batches.
-constexpr stall_guard::duration gap_memory = 20ms;
+//! A probe lowers the free rate to no less than this share, as another block may have
+//! spoilt it by waiting. If so, the next follows soon.
+constexpr double steepest_fall = 0.75;
 
 } // namespace
 
-stall_guard::duration stall_guard::patience() const
-{
-    return std::max(least_patience, patience_in_gaps * d_typical_gap);
-}
+stall_guard::stall_guard(duration max_wait) : d_wait(std::max(max_wait, least_wait)) {}
 
-stall_guard::time stall_guard::give_up(time last_arrival) const
+void stall_guard::observe(time now, uint64_t total)
 {
-    return last_arrival < d_wary_until ? last_arrival + patience() : time::max();
-}
-
-bool stall_guard::timed_out(time now, duration age, duration silence)
-{
-    d_timed_out = true;
-    const bool stands_out =
-        part_of_batch * silence > age && silence > longest_gaps * d_longest_gap;
-    if (!stands_out && now < give_up(now - silence))
-        return false;
-    d_vain = std::max(silence, 1ns);
-    d_vain_end = now;
-    if (now >= d_wary_until)
-        d_wary_until = now + verdict_life * silence;
-    return true;
-}
-
-void stall_guard::arrived(time now, duration gap, bool starts_batch, bool telling)
-{
-    if (d_vain > duration::zero() && now - d_vain_end < longest_turn)
-        count_stall(now);
-    d_vain = {};
-
-    // A gap with a time-out in it may be of our own making.
-    if (!std::exchange(d_timed_out, false) && telling) {
-        const double weight = std::chrono::duration<double>(gap) / (gap + gap_memory);
-        d_typical_gap +=
-            std::chrono::duration_cast<duration>(weight * (gap - d_typical_gap));
-        d_longest_gap = std::max(d_longest_gap, gap);
+    const reading before = std::exchange(d_last, { now, static_cast<double>(total) });
+    if (!std::exchange(d_started, true)) {
+        d_entry = d_last;
+        d_end = now + d_wait / 2; // the first probe follows the first wait
+    } else if (d_probing) {
+        d_own_pause = std::max(d_own_pause, now - before.at);
+        judge_probe();
+    } else {
+        judge_waiting(before);
     }
-    if (starts_batch)
-        d_longest_gap = {};
 }
 
-void stall_guard::count_stall(time now)
+void stall_guard::judge_waiting(const reading& before)
 {
-    if (now - std::exchange(d_last_stall, now) > widest_spacing * d_vain) {
-        d_stalls = 0;
-        d_lost = {};
-    }
-    d_lost += d_vain;
-    if (++d_stalls < stalls_as_proof)
+    // What a pause has beyond this is not of our making.
+    const duration gap = std::min(d_last.at - before.at, d_own_pause + d_wait);
+    const double due = fast_enough * d_free_rate * in_seconds(gap);
+    d_shortfall = std::max(0.0, d_shortfall + due - (d_last.total - before.total));
+    if (d_shortfall <= tolerated_shortfall() && d_last.at < d_end)
         return;
-    d_abstains_until = now + verdict_life * std::exchange(d_lost, {});
-    d_wary_until = d_abstains_until + probation;
-    d_stalls = 0;
+    d_waiting_rate = rate();
+    d_probing = true;
+    d_own_pause = {};
+    d_entry = d_last;
+    d_end = d_stalled ? next_tick() + probe_time()
+                      : d_last.at + first_verdict_in_probes * probe_time();
+}
+
+void stall_guard::judge_probe()
+{
+    if (d_last.at - d_entry.at < probe_time())
+        return;
+    d_stalled = d_waiting_rate < fast_enough * rate();
+    if (d_stalled && d_last.at < d_end)
+        return;
+    d_free_rate = std::max(rate(), steepest_fall * d_free_rate);
+    // Lucas and Crosier's head start, so that a stall which is still there costs less.
+    d_shortfall = d_stalled ? tolerated_shortfall() / 2 : 0;
+    d_probing = false;
+    d_entry = d_last;
+    d_end = next_tick();
+}
+
+double stall_guard::rate() const
+{
+    return (d_last.total - d_entry.total) /
+           in_seconds(std::max(d_last.at - d_entry.at, 1ns));
+}
+
+double stall_guard::tolerated_shortfall() const
+{
+    return in_seconds(d_own_pause + tolerance_in_waits * d_wait) * d_free_rate;
+}
+
+//! Another block may have just begun a wait, and the probe must outlast that.
+stall_guard::duration stall_guard::probe_time() const { return d_wait + least_wait; }
+
+stall_guard::time stall_guard::next_tick() const
+{
+    const duration period = period_in_waits * d_wait;
+    return time((d_last.at.time_since_epoch() / period + 1) * period);
 }
 
 } // namespace gr::fde::detail

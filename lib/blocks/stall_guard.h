@@ -2,27 +2,30 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 
 namespace gr::fde::detail {
 
 /*!
- * \brief Notices when waiting brings no more input because the input waits for us, and
- * then forbids it for a while. It reads no clock, and knows nobody's buffer.
+ * \brief Forbids waiting while the input comes faster without it. It reads no clock, and
+ * knows nobody's buffer.
  *
  *     source ─┬─ … ─ our block ─ … ─┐
  *             └──────────────────── add
  *
  * Here the source can get no further ahead of our output than its buffer is long, which
- * at our rate may be a few items. No block can see that. But it shows in the timing: the
- * input falls silent while we wait, and goes on as soon as we have run.
+ * at our rate may be a few items. No block can see that. But it shows in the rate of the
+ * input, which falls when we wait. A radio's does not, even if it is often late.
  *
- *     trusting ── a wait in vain ──► wary ── three stalls ──► abstaining
- *        ▲                           │  ▲                         │
- *        └───────── in time ─────────┘  └──────── in time ────────┘
+ *              ┌─── it falls behind, or a tick ───►┐
+ *     ───► waiting                              probing
+ *              └◄─── no faster, or time is up ─────┘
  *
- * A wary block still gathers, but gives up after a short silence, like a network card's
- * packet timer. So a radio that was merely late loses next to nothing, and neither does a
- * flowgraph in which the stalls come back.
+ * A probe measures the rate without waiting, and goes on for as long as that is the
+ * higher. While the block waits, Page's cumulative sum (CUSUM) watches for a lower rate.
+ *
+ * One block that waits would spoil the probes of all others. So the ticks are whole
+ * multiples of a period on the clock, where all blocks probe together without a word.
  */
 class stall_guard
 {
@@ -30,40 +33,37 @@ public:
     using time = std::chrono::steady_clock::time_point;
     using duration = time::duration;
 
-    //! On a busy core, a thread may have to wait this long to run.
-    static constexpr duration longest_turn = std::chrono::milliseconds(5);
+    explicit stall_guard(duration max_wait = {});
 
-    bool allows_waiting(time now) const { return now >= d_abstains_until; }
+    //! Says that input has come, and how many items that makes in all.
+    void observe(time now, uint64_t total);
 
-    //! When to stop waiting for the piece after the one of `last_arrival`.
-    time give_up(time last_arrival) const;
-
-    //! Says that input has come, `gap` after the last.
-    //! \param telling whether that gap shows the source's pace. A nap or a pause doesn't.
-    void arrived(time now, duration gap, bool starts_batch, bool telling);
-
-    //! Says that a batch of this `age` runs because nothing came for so long.
-    //! \return whether that is more than a gap between two pieces
-    bool timed_out(time now, duration age, duration silence);
+    bool allows_waiting() const { return !d_probing; }
 
 private:
-    duration patience() const;
-    void count_stall(time now);
+    struct reading {
+        time at;
+        double total = 0;
+    };
 
-    duration d_typical_gap{}; //!< the one in which a moment is likely to fall
-    duration d_longest_gap{}; //!< within the batch
-    bool d_timed_out = false; //!< since the last arrival
+    void judge_waiting(const reading& before);
+    void judge_probe();
+    double rate() const;
+    double tolerated_shortfall() const;
+    duration probe_time() const;
+    time next_tick() const;
 
-    //! The last wait in vain, until input comes: its end and its length.
-    time d_vain_end;
-    duration d_vain{};
+    duration d_wait; //!< the unit of its patience
+    bool d_started = false, d_probing = false;
+    bool d_stalled = false;  //!< whether the last probe was faster to its end
+    reading d_entry, d_last; //!< when waiting or probing began, and the newest
+    time d_end;              //!< of that, at the latest
 
-    //! The stalls in a row.
-    int d_stalls = 0;
-    duration d_lost{};
-    time d_last_stall;
+    //! In items a second, as they were last measured.
+    double d_waiting_rate = 0, d_free_rate = 0;
 
-    time d_wary_until, d_abstains_until;
+    duration d_own_pause{}; //!< the longest in the last probe
+    double d_shortfall = 0; //!< the cumulative sum, in items
 };
 
 } // namespace gr::fde::detail
