@@ -86,7 +86,8 @@ class Twin:
                    for folder in ("fde", "filter") for name in classes]
         headers = [each.replace("fft_filter", "fft_filter_${type}") for each in headers]
         tried = (f"'interp' if {INTERPOLATES} else 'decim', [1]" if self.design else ", ".join(
-            repr(name) for name in self.entry["parameters"] if name not in self.having("afterwards")))
+            repr(name) for name in self.entry["parameters"]
+            if name not in self.having("afterwards")))
         name = "type" if self.design else f"'{self.entry['class']}_' + type"
         choice = f"<% home = grc.Cpp(context).home_of({name}, {tried}) %>"
 

@@ -40,9 +40,8 @@ stretch one_block(const std::string& name, Arguments... arguments)
 {
     return { name, std::is_same_v<Ours, Stock> ? 0 : 1,
              [=](top_block& graph, const basic_block_sptr& from, bool ours) {
-                 const basic_block_sptr made =
-                     ours ? basic_block_sptr(Ours::make(arguments...))
-                          : Stock::make(arguments...);
+                 basic_block_sptr made = ours ? basic_block_sptr(Ours::make(arguments...))
+                                              : Stock::make(arguments...);
                  graph.connect(from, 0, made, 0);
                  return made;
              } };

@@ -26,7 +26,8 @@ def follows_a_parameter(block: Any, ids: Iterable[str]) -> bool:
     words = words_in(block.params[each] for each in ids if each in block.params)
     variables = {each.name: each for each in graph.get_variables()}
     while used := words & variables.keys():
-        words |= words_in(setting for name in used for setting in variables.pop(name).params.values()
+        words |= words_in(setting for name in used
+                          for setting in variables.pop(name).params.values()
                           if setting.key not in ("comment", "label"))
     return any(each.name in words for each in graph.get_parameters())
 

@@ -121,14 +121,16 @@ class Cancel(Program):
             report, warnings, y = self.cancel(both["main"], both["ref"])
             with self.subTest(who=who, at=at, lost=lost):
                 self.assertEqual(self.figure(report, "lag"), 0)
-                self.assertRegex(warnings, f"^.*as if {who}.cf32 had dropped {lost} samples\\..*\n$")
+                self.assertRegex(warnings,
+                                 f"^.*as if {who}.cf32 had dropped {lost} samples\\..*\n$")
                 self.assertLess(power_db(y[50000:at]), 1)
                 self.assertLess(power_db(y[at + lost + 80000:-50]), 1)
 
     def test_interference_that_comes_and_goes_is_no_jump(self):
         air = Air(3, 1 << 20)
         source = air.noise(30, 0.8) * (air.time // 100000 % 2)
-        self.assertEqual(self.cancel(np.roll(source, 5) + air.noise(), source + air.noise(-10))[1], "")
+        main, reference = np.roll(source, 5) + air.noise(), source + air.noise(-10)
+        self.assertEqual(self.cancel(main, reference)[1], "")
 
     def test_a_dead_first_reference_does_not_mean_that_nothing_was_cancelled(self):
         self.write(main=self.heard + self.floor, dead=0 * self.floor, good=self.source)
@@ -141,8 +143,9 @@ class Cancel(Program):
         with open(self.folder / "ref.cf32", "wb") as sparse:
             sparse.seek(8 * 10**8)
             sparse.write(self.source.astype(np.complex64).tobytes())
+        cap = (3 * 10**8, -1)
         self.run_program("cancel main.cf32 ref.cf32 -o out.cf32 --lag -100000000",
-                         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (3 * 10**8, -1)))
+                         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, cap))
         self.assertLess(power_db(self.read("out.cf32")[:-50]), 0.3)
 
     def test_narrow_interference_needs_its_flag(self):

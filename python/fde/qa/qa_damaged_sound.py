@@ -85,7 +85,8 @@ class DamagedSound(Program):
                                        for i in range(9000, 13000)), 0.99, kind)
 
     def test_a_chain_is_read_whole_as_far_as_its_rate_is_one(self):
-        a, b, slow = self.encoded("vorbis"), self.encoded("opus", 2), self.encoded("vorbis", 3, 8000)
+        a, b = self.encoded("vorbis"), self.encoded("opus", 2)
+        slow = self.encoded("vorbis", 3, 8000)
         expected = np.concatenate([self.decoded(each)[0] for each in (a, b, a, a)])
         x, said = self.decoded(a + b + a + slow + a)
         np.testing.assert_array_equal(x, expected)

@@ -52,7 +52,8 @@ class Memory(Case):
 
     def test_many_threads_are_fewer_where_memory_is_short(self):
         said = printed_by(f"{CAPPED}x, taps = noise(3 * 10**6, 1), noise(10**6, 2)\n"
-                          "e = under(1500, lambda: fde.engine(fde.coefficients(h=taps), 0, 1, 64))\n"
+                          "c = fde.coefficients(h=taps)\n"
+                          "e = under(1500, lambda: fde.engine(c, 0, 1, 64))\n"
                           "print('error', error_db(e.process(x), convolve(x, taps)))")
         self.assertLess(figures("took (.*)", said)[0], 750)
         self.assertLess(figures("error (.*)", said)[0], -120)

@@ -224,7 +224,8 @@ class Migrate(Generating):
 - {name: i, id: high_pass_filter, states: *same}
 """
         after, said = self.migrate(before)
-        self.assertEqual(after, before.replace(b"low_p", b"fde_low_p").replace(b"high", b"fde_high"))
+        self.assertEqual(after,
+                         before.replace(b"low_p", b"fde_low_p").replace(b"high", b"fde_high"))
         self.assertEqual(re.findall(r"left (.) .*(anchor|plainly)", said),
                          [(name, "anchor") for name in "bcdf"] + [("g", "plainly")])
 
