@@ -29,6 +29,7 @@ gc.collect()
 wait_until(lambda: status("Threads") == threads)""")
         threads, kilobytes = map(int, said.split()[-2:])
         self.assertTrue(1 <= threads <= max(os.cpu_count() - 1, 1), threads)
+        self.skip_if_sanitized()
         self.assertLess(kilobytes, 100000)
 
     def test_filters_in_one_flowgraph_share_them_exactly(self):
