@@ -1,6 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_compile_definitions(FDE_VERSION="${PROJECT_VERSION}")
 
+set(python "")
+if(ENABLE_PYTHON)
+  set(python ${FDE_PYTHON})
+endif()
+file(RELATIVE_PATH to_modules
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/${FDE_PYTHON_DIR})
+file(RELATIVE_PATH to_examples
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/gnuradio/examples/fde)
+configure_file(installed.h.in generated/installed.h @ONLY)
+include_directories(${CMAKE_CURRENT_BINARY_DIR}/generated)
+
 add_executable(gr_fde
   gr_fde/apply.cc
   gr_fde/cancel.cc
@@ -13,20 +24,26 @@ add_executable(gr_fde
   gr_fde/migrate.cc
   gr_fde/order.cc
   gr_fde/receive.cc
+  gr_fde/run.cc
 )
 target_link_libraries(gr_fde PRIVATE gnuradio-fde Boost::program_options
   PkgConfig::yaml)
 
 file(READ ${PROJECT_SOURCE_DIR}/grc/twins.yml twins_table) # grc/ has CMake run when it changes
 configure_file(gr_fde/twins.h.in generated/twins.h @ONLY)
-target_include_directories(gr_fde PRIVATE ${PROJECT_SOURCE_DIR}/lib
-  ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_include_directories(gr_fde PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 
 fde_install_linked(gr_fde ${CMAKE_INSTALL_BINDIR} gr_fde)
+
+if(ENABLE_PYTHON)
+  configure_file(gr_fde_plot.in gr_fde_plot @ONLY)
+  install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/gr_fde_plot TYPE BIN)
+endif()
 
 add_executable(gr_fde_bench
   bench/adaptive_suite.cc
   bench/canceller_suite.cc
+  bench/channelizer_suite.cc
   bench/contenders.cc
   bench/decimation_suites.cc
   bench/file_suite.cc

@@ -2,6 +2,7 @@
 """Writes a Companion block for each entry of twins.yml. Usage: make_twins.py TABLE FOLDER"""
 
 import pathlib
+import re
 import sys
 from typing import Any
 
@@ -11,9 +12,9 @@ Entry = dict[str, Any]
 
 HELPERS = "<%! from gnuradio.fde import _companion as grc %>\\\n"
 INTERPOLATES = "str(type).startswith('interp')"
-OWN_KEYS = "check", "help", "setter", "afterwards"  # the table's, which Companion does not know
+OWN_KEYS = "check", "help", "setter", "afterwards", "shapes_taps"  # which Companion does not know
 
-# A block with a design has both factors, and its type says which one counts.
+# A block with no class has both factors, and its type says which one counts.
 FACTORS = {"decim": {"hide": f"${{ 'all' if {INTERPOLATES} else 'none' }}",
                      "check": ["type.startswith('interp') or decim >= 1", "must be at least 1"]},
            "interp": {"hide": f"${{ 'none' if {INTERPOLATES} else 'all' }}",
@@ -23,10 +24,12 @@ FACTORS = {"decim": {"hide": f"${{ 'all' if {INTERPOLATES} else 'none' }}",
 class Twin:
     def __init__(self, stock_id: str, entry: Entry, known: dict[str, Entry]) -> None:
         self.id, self.entry, self.design = "fde_" + stock_id, entry, entry.get("design")
-        changes = FACTORS if self.design else entry.get("changes", {})
-        names = [*(FACTORS if self.design else []), *entry["parameters"], "max_wait"]
+        self.has_class, self.has_type = "class" in entry, len(entry["types"]) > 1
+        changes = entry.get("changes", {}) if self.has_class else FACTORS
+        names = [*([] if self.has_class else FACTORS), *entry["parameters"], "max_wait"]
         self.parameters = {name: known[name] | changes.get(name, {}) for name in names}
-        self.class_name = "${type}" if self.design else entry["class"] + "_${type}"
+        kind = "${type}" if self.has_type else entry["types"][0]
+        self.class_name = f"{entry['class']}_{kind}" if self.has_class else kind
 
     def having(self, key: str) -> dict[str, Any]:
         return {name: each[key] for name, each in self.parameters.items() if each.get(key)}
@@ -47,34 +50,48 @@ class Twin:
                       "output": by_letter(-2, "complex", "float"),
                       "taps": by_letter(-1, "complex_vector", "real_vector"),
                       "cpp": by_letter(-1, "gr_complex", "float")}
-        if self.design:
+        if not self.has_class:
             attributes["design"] = by_letter(-1, f"complex_{self.design}", self.design)
-        return {"id": "type", "label": "FIR Type" if self.design else "Type", "dtype": "enum",
+        return {"id": "type", "label": "Type" if self.has_class else "FIR Type", "dtype": "enum",
                 "options": list(types), "option_labels": [label(name) for name in types],
                 "option_attributes": attributes, "hide": "part"}
 
+    def arguments(self) -> list[str]:
+        """The parameters that go to the constructor, or to the design."""
+        return [name for name in self.entry["parameters"]
+                if name not in self.having("afterwards") | self.having("shapes_taps")]
+
     def calls(self, language: str) -> tuple[str, list[str], list[str]]:
         """The constructor's arguments, the calls that follow it, and the callbacks."""
+        def helper(call: str) -> str:
+            return f"${{grc.{language}(context).{call}}}"
+
         def value(name: str) -> str:
-            helper = {"taps": "vector('taps', type.cpp)", "win": "window('win')"}.get(name)
-            return f"${{grc.{language}(context).{helper}}}" if helper else f"${{{name}}}"
+            vector = "vector('taps', type.cpp)" if self.has_type else "vector('taps')"
+            call = {"taps": vector, "win": "window('win')"}.get(name)
+            return helper(call) if call else f"${{{name}}}"
 
         afterwards, setters = ([f"{method}({value(name)})" for name, method
                                 in self.having(key).items()] for key in ("afterwards", "setter"))
-        arguments = ", ".join(value(name) for name in self.entry["parameters"]
-                              if name not in self.having("afterwards"))
+        arguments = [helper("resampler_taps(type.cpp)")
+                     if name == "taps" and self.having("shapes_taps") else value(name)
+                     for name in self.arguments()]
         if self.design:
             firdes = "gr::filter::firdes::" if language == "Cpp" else "firdes."
-            taps = f"{firdes}${{type.design}}({arguments})"
-            arguments = f"${{interp if {INTERPOLATES} else decim}}, {taps}"
-            setters.insert(0, f"set_taps({taps})")
-        return arguments, afterwards, setters
+            if self.has_class:
+                arguments[1:-1] = [f"{firdes}{self.design}({', '.join(arguments[1:-1])})"]
+            else:
+                arguments = [f"${{interp if {INTERPOLATES} else decim}}",
+                             f"{firdes}${{type.design}}({', '.join(arguments)})"]
+            setters.insert(0, f"set_taps({arguments[1]})")
+        return ", ".join(arguments), afterwards, setters
 
     def python(self) -> Entry:
         arguments, afterwards, callbacks = self.calls("Python")
         # Other blocks' parameters may count on the stock block's imports.
         return {"imports": "from gnuradio import fde\nfrom gnuradio import filter\n"
-                           "from gnuradio.filter import firdes",
+                           "from gnuradio.filter import firdes"
+                           + "\nfrom gnuradio.filter import pfb" * ("pfb" in self.id),
                 "make": f"{HELPERS}fde.or_stock('{self.class_name}', {arguments})"
                         + "".join(f"\nself.${{id}}.{call}" for call in afterwards),
                 "callbacks": [HELPERS + call for call in callbacks]}
@@ -84,10 +101,10 @@ class Twin:
         classes = ["fir_filter", "interp_fir_filter"] if self.design else [self.entry["class"]]
         headers = [f"{folder}/{name}{'_blk' * (name == 'fir_filter')}.h"
                    for folder in ("fde", "filter") for name in classes]
-        headers = [each.replace("fft_filter", "fft_filter_${type}") for each in headers]
+        headers = [re.sub("(fft_filter|arb_resampler)", r"\1_${type}", each) for each in headers]
         tried = (f"'interp' if {INTERPOLATES} else 'decim', [1]" if self.design else ", ".join(
-            repr(name) for name in self.entry["parameters"]
-            if name not in self.having("afterwards")))
+            "[1]" if name == "taps" and self.having("shapes_taps") else repr(name)
+            for name in self.arguments()))
         name = "type" if self.design else f"'{self.entry['class']}_' + type"
         choice = f"<% home = grc.Cpp(context).home_of({name}, {tried}) %>"
 
@@ -113,27 +130,28 @@ class Twin:
         return "\n".join([
             f"A faster stand-in for the {self.entry['label']}, with the same parameters. "
             "The command gr_fde migrate puts it into a saved flowgraph.", "",
-            "Input: complex or float samples"
+            f"Input: complex{' or float' * self.has_type} samples"
             + (f', and new frequencies on the port "{port}".' if port else "."),
             f"Output: {self.entry['output']}", "",
             *(f"{self.parameters[name]['label']}: {words}"
               for name, words in self.having("help").items())])
 
     def block(self) -> Entry:
-        port = self.entry.get("port")
+        port, has_cpp = self.entry.get("port"), not self.entry.get("python_only")
+        items = ["${ type.input }", "${ type.output }"] if self.has_type else ["complex"] * 2
         return {
             "id": self.id, "label": "FDE " + self.entry["label"],
-            "category": "[FDE]/Filters", "flags": ["python", "cpp"],
-            "parameters": [self.type_parameter()] + [
+            "category": "[FDE]/Filters", "flags": ["python"] + ["cpp"] * has_cpp,
+            "parameters": [self.type_parameter()] * self.has_type + [
                 {"id": name} | {key: each[key] for key in each if key not in OWN_KEYS}
                 for name, each in self.parameters.items()],
-            "inputs": [{"domain": "stream", "dtype": "${ type.input }"},
+            "inputs": [{"domain": "stream", "dtype": items[0]},
                        *([{"domain": "message", "id": port, "optional": True}] if port else [])],
-            "outputs": [{"domain": "stream", "dtype": "${ type.output }"}],
+            "outputs": [{"domain": "stream", "dtype": items[1]}],
             "asserts": [f"${{ fde._check('{self.parameters[name]['label']} {words}.', "
                         f"lambda: {holds}) }}"
                         for name, (holds, words) in self.having("check").items()],
-            "templates": self.python(), "cpp_templates": self.cpp(),
+            "templates": self.python(), **({"cpp_templates": self.cpp()} if has_cpp else {}),
             "documentation": self.documentation(), "file_format": 1}
 
 

@@ -36,12 +36,18 @@ parameters:
   sym_rate: {label: Symbol Rate, dtype: real, default: '1.0'}
   alpha: {label: Alpha, dtype: real, default: '0.35', help: the excess bandwidth.}
   ntaps: {label: Num Taps, dtype: int, default: 11*samp_rate}
+  rrate: {label: Resampling Rate, dtype: real, setter: set_rate, check: [rrate > 0, must be above 0],
+          help: outputs for each input.}
+  nfilts: {label: Number of Filters, dtype: int, default: '32', check: [nfilts >= 1, must be at least 1]}
+  atten: {label: Stop-band Attenuation, dtype: real, default: '100', shapes_taps: true,
+          help: 'in dB, for the low-pass that is designed if there are no Taps.'}
   max_wait: {label: Max. Wait (s), dtype: real, default: '0.01', hide: part,
              afterwards: set_max_wait, setter: set_max_wait, check: [max_wait >= 0, cannot be negative],
              help: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.}
 
 # By stock id. The first type is the default. A block either has a `class`, whose arguments are its
-# parameters, or a `design` in firdes that takes them, and then its type is the class.
+# parameters, or a `design` in firdes that takes them, and then its type is the class. With both, the
+# design's taps go between Decimation and Num. Threads.
 blocks:
   fft_filter_xxx:
     label: FFT Filter
@@ -111,3 +117,48 @@ blocks:
     types: *real_taps
     parameters: [gain, samp_rate, sym_rate, alpha, ntaps]
     output: shaped pulses, or in a receiver the matched filter's output.
+  filter_fft_low_pass_filter:
+    label: FFT Low Pass Filter
+    class: fft_filter
+    design: low_pass
+    types: [ccc, ccf, fff]
+    parameters: [decim, gain, samp_rate, cutoff_freq, width, win, beta, nthreads]
+    python_only: true
+    output: what lies below the cutoff.
+  filter_fft_rrc_filter:
+    label: FFT Root Raised Cosine Filter
+    class: fft_filter
+    design: root_raised_cosine
+    types: [ccc, ccf, fff]
+    parameters: [decim, gain, samp_rate, sym_rate, alpha, ntaps, nthreads]
+    python_only: true
+    output: shaped pulses, or in a receiver the matched filter's output.
+  freq_xlating_fft_filter_ccc:
+    label: Frequency Xlating FFT Filter
+    class: freq_xlating_fft_filter
+    types: [ccc]
+    parameters: [decim, taps, center_freq, samp_rate, samp_delay, nthreads]
+    changes:
+      taps: {dtype: complex_vector}
+      samp_rate: {check: [samp_rate != 0, cannot be 0]}
+      nthreads: {afterwards: set_nthreads}
+    python_only: true
+    output: >-
+      the signal at Center Frequency, moved to 0 Hz, filtered and decimated. The FDE Frequency Xlating
+      FIR Filter does that in one block, which is cheaper still.
+  pfb_arb_resampler_xxx:
+    label: Polyphase Arbitrary Resampler
+    class: pfb_arb_resampler
+    types: [ccf, fff, ccc]
+    parameters: [rrate, taps, nfilts, atten, samp_delay]
+    changes:
+      taps: {default: '[]', check: null,
+             help: 'at Number of Filters times the input rate, or none for a low-pass that suits the first Resampling Rate.'}
+    output: Resampling Rate samples for each input. The end of a stream comes out too.
+
+# Hierarchical blocks, written in Python, that hold filters with a stand-in.
+holders: [analog_am_demod_cf, analog_fm_demod_cf, analog_nbfm_rx, analog_nbfm_tx, analog_wfm_rcv,
+          analog_wfm_rcv_pll, analog_wfm_tx, channels_conj_fs_iqcorr, digital_constellation_modulator,
+          digital_gfsk_mod, digital_gmsk_mod, digital_psk_mod, digital_qam_mod, dtv_atsc_rx,
+          vocoder_cvsd_decode_bf, vocoder_cvsd_encode_fb, satellites_afsk_demodulator,
+          satellites_bpsk_demodulator, satellites_fsk_demodulator, satellites_satellite_decoder]

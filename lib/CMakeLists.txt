@@ -23,6 +23,7 @@ add_library(fde_core OBJECT
   filter/planner/footprint.cc
   filter/planner/planner.cc
   filter/sequences.cc
+  filter/stream/arbitrary_resampler.cc
   filter/stream/channel_set.cc
   filter/stream/crossfader.cc
   filter/stream/engine.cc
@@ -45,14 +46,14 @@ add_library(fde_simd OBJECT
   fft/passes.cc
   filter/kernels/banded_fir.cc
   filter/kernels/direct_fir.cc
+  filter/kernels/filter_bank.cc
   filter/kernels/pair_kernels.cc
   filter/kernels/polyphase.cc
   filter/kernels/quad_filter.cc
   filter/kernels/rotator.cc
-  receiver/resampler.cc
 )
 target_link_libraries(fde_simd PUBLIC fde_core)
-set_source_files_properties(adaptive/cancel/bin_kernels.cc receiver/resampler.cc PROPERTIES
+set_source_files_properties(adaptive/cancel/bin_kernels.cc PROPERTIES
   COMPILE_OPTIONS "${plain_arithmetic}" SKIP_PRECOMPILE_HEADERS ON)
 set_target_properties(fde_simd PROPERTIES UNITY_BUILD OFF)
 if(FDE_FUZZER) # with sanitizers, clang takes many minutes to optimise these butterflies
@@ -133,6 +134,7 @@ add_library(fde_receiver OBJECT
   receiver/array_receiver.cc
   receiver/preamble.cc
   receiver/receiver_stream.cc
+  receiver/resampler.cc
   receiver/sample_queue.cc
   receiver/slicer.cc
   receiver/solution.cc
@@ -223,6 +225,7 @@ add_library(fde_blocks OBJECT
   blocks/stand_ins/fft_filter.cc
   blocks/stand_ins/fir_filters.cc
   blocks/stand_ins/freq_xlating_fir_filter.cc
+  blocks/stand_ins/pfb_arb_resampler.cc
   blocks/tuner_impl.cc
 )
 target_link_libraries(fde_blocks PUBLIC fde_core gnuradio::gnuradio-digital

@@ -2,8 +2,11 @@
 // Whole receivers and a transmitter at a radio's pace, with our filters and with the
 // stock ones.
 
+#include "installed.h"
+#include "program.h"
 #include "radio.h"
 #include "suites.h"
+#include <fstream>
 #include <gnuradio/analog/agc2_cc.h>
 #include <gnuradio/analog/frequency_modulator_fc.h>
 #include <gnuradio/analog/quadrature_demod_cf.h>
@@ -243,6 +246,46 @@ void add_rows(table& t, const paced_case& c, int rounds)
     }
 }
 
+//! A script of stock blocks, which measures itself: under gr_fde run, and as it is.
+void add_script_rows(table& t, int rounds)
+{
+    const std::string script =
+        installed::beside_program(installed::examples) + "/stock_receiver.py";
+    if (installed::python.empty() || !std::filesystem::exists(script))
+        return;
+    const scratch_folder folder;
+    const std::string output = folder.path / "printed";
+    for (const std::string piece : { "1024", "4096" }) {
+        std::array<std::vector<double>, 2> wake_ups, levels;
+        const auto percent = [&](size_t who) -> trial {
+            return [&, who] {
+                who == 0 ? run_gr_fde({ "run", "--quiet", script, piece }, output)
+                         : run_program(std::string(installed::python), { script, piece },
+                                       output);
+                std::vector<double>
+                    figures; // each starts a line, which no log message does
+                std::ifstream printed(output);
+                for (std::string line; std::getline(printed, line);)
+                    if (std::isdigit(static_cast<unsigned char>(line[0])) != 0)
+                        figures.push_back(std::stod(line));
+                wake_ups[who].push_back(figures.at(1));
+                levels[who].push_back(figures.at(2));
+                return figures[0];
+            };
+        };
+        const race r({ percent(0), percent(1) }, rounds);
+        if (!(std::abs(levels[0][0] / levels[1][0] - 1) < 0.01))
+            refuse("the script's sound differs under gr_fde run");
+        t.add(text("script under gr_fde run / ", piece), { r.speed(0),
+                                                           r.speed(1),
+                                                           r.ratio(0, 1),
+                                                           median(wake_ups[0]),
+                                                           median(wake_ups[1]),
+                                                           {},
+                                                           {} });
+    }
+}
+
 } // namespace
 
 table paced(const settings& s)
@@ -263,6 +306,7 @@ table paced(const settings& s)
                                  { "FM transmitter", transmitter, {}, wide_rate, true } })
         add_rows(t, c, rounds);
     t.add_geometric_means();
+    add_script_rows(t, rounds);
     for (const paced_case& c :
          { paced_case{ "equalizer", equalized },
            { "equalizer, 10 ms", equalized, 0.01 },

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "program.h"
 
+#include "installed.h"
 #include "report.h"
 #include <fcntl.h>
 #include <fstream>
@@ -25,17 +26,18 @@ scratch_folder::~scratch_folder()
 }
 
 // A child's rusage would count our memory too.
-double run_gr_fde(const std::vector<std::string>& arguments)
+double run_program(const std::string& program,
+                   const std::vector<std::string>& arguments,
+                   const std::string& output)
 {
-    const std::string program =
-        std::filesystem::read_symlink("/proc/self/exe").replace_filename("gr_fde");
     std::vector<const char*> words{ program.c_str() };
     for (const std::string& each : arguments)
         words.push_back(each.c_str());
     words.push_back(nullptr);
     posix_spawn_file_actions_t quiet;
     posix_spawn_file_actions_init(&quiet);
-    posix_spawn_file_actions_addopen(&quiet, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+    posix_spawn_file_actions_addopen(&quiet, STDOUT_FILENO, output.c_str(),
+                                     O_WRONLY | O_CREAT | O_TRUNC, 0600);
     pid_t child = 0;
     const int failure = posix_spawn(&child, words[0], &quiet, nullptr,
                                     const_cast<char**>(words.data()), environ);
@@ -54,6 +56,11 @@ double run_gr_fde(const std::vector<std::string>& arguments)
     if (status != 0)
         refuse(program, " failed");
     return kilobytes * 1024 / 1e6;
+}
+
+double run_gr_fde(const std::vector<std::string>& arguments, const std::string& output)
+{
+    return run_program(installed::beside_program("gr_fde"), arguments, output);
 }
 
 } // namespace gr::fde::bench

@@ -19,7 +19,13 @@ struct scratch_folder {
     const std::filesystem::path path;
 };
 
-//! Runs gr_fde with its report unseen, and returns its peak resident megabytes.
-double run_gr_fde(const std::vector<std::string>& arguments);
+//! Runs a program with its standard output going to a file, and returns its peak resident
+//! megabytes.
+double run_program(const std::string& program,
+                   const std::vector<std::string>& arguments,
+                   const std::string& output);
+
+double run_gr_fde(const std::vector<std::string>& arguments,
+                  const std::string& output = "/dev/null");
 
 } // namespace gr::fde::bench

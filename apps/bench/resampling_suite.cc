@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The rational resampler against the stock one, liquid-dsp's and soxr.
+// The resamplers against the stock ones, liquid-dsp's and soxr.
 
 #include "flowgraphs.h"
 #include "suites.h"
 #include "worked.h"
 #include <gnuradio/blocks/vector_sink.h>
 #include <gnuradio/blocks/vector_source.h>
+#include <gnuradio/fde/pfb_arb_resampler.h>
 #include <gnuradio/fde/rational_resampler.h>
+#include <gnuradio/filter/firdes.h>
+#include <gnuradio/filter/pfb_arb_resampler_ccf.h>
+#include <gnuradio/filter/pfb_arb_resampler_fff.h>
 #include <gnuradio/filter/rational_resampler.h>
+#include <numeric>
 #ifdef FDE_HAVE_LIQUID
 #include <liquid/liquid.h>
 #endif
@@ -28,6 +33,7 @@ constexpr int usual_items = 4096, many_items = 1 << 16;
 struct resampling_case {
     unsigned up, down;
     bool is_complex;
+    bool is_arbitrary = false; //!< whether the resamplers are told only the ratio
 
     double ratio() const { return static_cast<double>(up) / down; }
     double lower_rate() const { return std::min(ratio(), 1.0); }
@@ -41,14 +47,32 @@ struct resampling_case {
 using resampling = std::function<size_t(float* in, size_t n, float* out)>;
 using resampling_maker = resampling (*)(const resampling_case&);
 
+//! With the taps that filter.pfb designs for a rate below 1. For higher ones, its own
+//! have about the same length.
+template <class Complex, class Real>
+block_sptr arbitrary_block(const resampling_case& c)
+{
+    constexpr double filters = 32, decibels = 100;
+    const std::vector<float> taps = filter::firdes::low_pass_2(
+        filters, filters, 0.4 * c.lower_rate(), 0.2 * c.lower_rate(), decibels,
+        fft::window::WIN_BLACKMAN_hARRIS);
+    return c.is_complex ? block_sptr(Complex::make(c.ratio(), taps))
+                        : Real::make(c.ratio(), taps);
+}
+
 block_sptr our_block(const resampling_case& c)
 {
+    if (c.is_arbitrary)
+        return arbitrary_block<pfb_arb_resampler_ccf, pfb_arb_resampler_fff>(c);
     return c.is_complex ? block_sptr(rational_resampler_ccf::make(c.up, c.down))
                         : rational_resampler_fff::make(c.up, c.down);
 }
 
 block_sptr stock_block(const resampling_case& c)
 {
+    if (c.is_arbitrary)
+        return arbitrary_block<filter::pfb_arb_resampler_ccf,
+                               filter::pfb_arb_resampler_fff>(c);
     return c.is_complex ? block_sptr(filter::rational_resampler_ccf::make(c.up, c.down))
                         : filter::rational_resampler_fff::make(c.up, c.down);
 }
@@ -101,11 +125,14 @@ resampling sox_resampler([[maybe_unused]] const resampling_case& c)
 {
 #ifdef FDE_HAVE_SOXR
     // Its fastest quality that has a filter.
-    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_LQ, 0);
+    soxr_quality_spec_t quality =
+        soxr_quality_spec(SOXR_LQ, c.is_arbitrary ? SOXR_VR : 0);
     quality.passband_end = pass_edge / stop_edge;
     const std::shared_ptr<soxr> r(
         soxr_create(c.down, c.up, c.floats(), nullptr, nullptr, &quality, nullptr),
         soxr_delete);
+    if (c.is_arbitrary)
+        soxr_set_io_ratio(r.get(), 1 / c.ratio(), 0);
     return [r, c](float* in, size_t n, float* out) {
         size_t written = 0; // it lags, so it gets room to catch up
         if (const soxr_error_t error = soxr_process(r.get(), in, n, nullptr, out,
@@ -185,7 +212,44 @@ trial peer_speed(const resampling_case& c, const resampling& peer)
     });
 }
 
+//! Ours and stock in long calls, the same in usual ones, then liquid-dsp and soxr.
+race race_of(const resampling_case& c, int rounds)
+{
+    worked ours(our_block(c), many_items), stock(stock_block(c), many_items),
+        ours_usual(our_block(c), usual_items), stock_usual(stock_block(c), usual_items);
+    ours(), stock();
+    ours.check(stock);
+    return { { timed(std::ref(ours)), timed(std::ref(stock)), timed(std::ref(ours_usual)),
+               timed(std::ref(stock_usual)),
+               c.is_arbitrary ? trial() : peer_speed(c, liquid_rresamp(c)),
+               peer_speed(c, sox_resampler(c)) },
+             rounds };
+}
+
 } // namespace
+
+table arbitrary_resamplers(const settings& s)
+{
+    table t{
+        "Arbitrary resamplers, with 32 filters of 23 taps at the lower rate: input MS/s "
+        "in calls of 65536 items, our ratio also in calls of 4096, and the stop bands. "
+        "soxr runs at a variable rate.",
+        "rate, items",
+        { "ours", "stock", "x stock", "x at 4096", "soxr", "dB", "soxr dB" }
+    };
+    for (const bool is_complex : { true, false }) {
+        for (const unsigned up : { 1037, 4800, 9990, 10884, 73100 }) {
+            const unsigned common = std::gcd(up, 10000u);
+            const resampling_case c{ up / common, 10000 / common, is_complex, true };
+            const race r = race_of(c, s.rounds);
+            t.add(text(c.ratio(), (is_complex ? " complex" : " float")),
+                  { r.speed(0), r.speed(1), r.ratio(0, 1), r.ratio(2, 3), r.speed(5),
+                    stop_band_db(c, in_a_flowgraph), stop_band_db(c, sox_resampler) });
+        }
+    }
+    t.add_geometric_means();
+    return t;
+}
 
 table resamplers(const settings& s)
 {
@@ -203,16 +267,7 @@ table resamplers(const settings& s)
                                         { 24, 125 },
                                         { 160, 147 } }) {
             const resampling_case c{ up, down, is_complex };
-            worked ours(our_block(c), many_items), stock(stock_block(c), many_items),
-                ours_usual(our_block(c), usual_items),
-                stock_usual(stock_block(c), usual_items);
-            ours(), stock();
-            ours.check(stock);
-            const race r({ timed(std::ref(ours)), timed(std::ref(stock)),
-                           timed(std::ref(ours_usual)), timed(std::ref(stock_usual)),
-                           peer_speed(c, liquid_rresamp(c)),
-                           peer_speed(c, sox_resampler(c)) },
-                         s.rounds);
+            const race r = race_of(c, s.rounds);
             t.add(text(up, "/", down, (is_complex ? " complex" : " float")),
                   { r.speed(0), r.speed(1), r.ratio(0, 1), r.ratio(2, 3), r.speed(4),
                     r.speed(5), stop_band_db(c, in_a_flowgraph),

@@ -19,6 +19,8 @@ table long_filters(const settings&);
 table tuners(const settings&);
 table stand_ins(const settings&);
 table resamplers(const settings&);
+table arbitrary_resamplers(const settings&);
+table channelizers(const settings&);
 table threads(const settings&);
 table even_calls(const settings&);
 table no_hint(const settings&);

@@ -11,10 +11,13 @@
 namespace gr::fde::bench {
 namespace {
 
-//! Whole multiples, of which the inputs are whole too.
+//! Whole multiples, of which the inputs are whole too if the rate is a plain fraction.
 int count_outputs(const block& b, int items)
 {
-    const int multiple = b.output_multiple() * static_cast<int>(b.relative_rate_i());
+    constexpr uint64_t plain = 1000;
+    const int multiple =
+        b.output_multiple() *
+        static_cast<int>(b.relative_rate_i() < plain ? b.relative_rate_i() : 1);
     const auto wanted = static_cast<int>(items * std::min(b.relative_rate(), 1.0));
     return std::max(wanted / multiple, 1) * multiple;
 }
@@ -24,9 +27,9 @@ int count_outputs(const block& b, int items)
 worked::worked(block_sptr b, int items)
     : d_block(std::move(b)),
       d_outputs(count_outputs(*d_block, items)),
-      d_inputs(static_cast<int>(d_outputs / d_block->relative_rate_i() *
-                                d_block->relative_rate_d())),
-      d_out(d_block->output_signature()->min_streams(), samples(d_outputs))
+      d_inputs(static_cast<int>(std::lround(d_outputs / d_block->relative_rate()))),
+      // The stock arbitrary resampler may write past what it was asked for.
+      d_out(d_block->output_signature()->min_streams(), samples(d_outputs + 64))
 {
     // These buffers only count items, and hold no tags.
     const auto detail = make_block_detail(1, d_out.size());

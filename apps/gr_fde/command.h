@@ -122,5 +122,6 @@ void design(const arguments&);
 void info(const arguments&);
 void migrate(const arguments&);
 void order(const arguments&);
+void run(const arguments&);
 
 } // namespace gr::fde::cli

@@ -16,6 +16,7 @@ Commands:
   cancel     remove the interference that a second antenna heard
   design     make coefficients: iq, dispersion or inverse
   info       describe a recording or a coefficient file
+  run        run a Python program with our filters in place of the stock ones
   migrate    put our filters into a Companion flowgraph
   order      plan the FFT's output order for hardware
 
@@ -30,7 +31,7 @@ Examples:
 const std::map<std::string, void (*)(const arguments&)> commands{
     { "apply", apply },     { "estimate", estimate }, { "receive", receive },
     { "design", design },   { "info", info },         { "order", order },
-    { "migrate", migrate }, { "cancel", cancel },
+    { "migrate", migrate }, { "cancel", cancel },     { "run", run },
 };
 
 } // namespace

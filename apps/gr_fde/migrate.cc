@@ -125,12 +125,33 @@ std::optional<std::string> with_twins(const std::string& before,
     return std::nullopt;
 }
 
+//! Lines about the hierarchical blocks whose filters no twin can reach.
+std::string holders_in(const YAML::Node& blocks, const YAML::Node& holders)
+{
+    const auto ids = holders.as<std::vector<std::string>>();
+    std::string lines;
+    bool are_replaced = false;
+    for (const YAML::Node& block : blocks) {
+        const std::string id = word_at(block, "id");
+        if (std::find(ids.begin(), ids.end(), id) != ids.end())
+            lines += text("left ", word_at(block, "name"), " (", id,
+                          "): it has filters inside it\n");
+        const std::string state = block.IsMap() ? word_at(block["states"], "state") : "";
+        are_replaced |= id == "fde_replace_stock_filters" && state != "disabled";
+    }
+    if (lines.empty() || are_replaced)
+        return "";
+    return lines +
+           "To replace those, add the block \"FDE Replace Stock Filters\", or start "
+           "the flowgraph's script with gr_fde run.\n";
+}
+
 void change_blocks(const command_line& line)
 {
     const std::string &in = line.operand(0), &out = line.operand(1);
     detail::check_output(out, { in });
     const std::string before = read_flowgraph(in);
-    const YAML::Node twins = YAML::Load(twins_table)["blocks"];
+    const YAML::Node table = YAML::Load(twins_table), twins = table["blocks"];
     const YAML::Node blocks = blocks_of(in, before);
     std::map<size_t, std::string> reasons; // for each filter, by its place in the list
     const auto chosen = [&] {
@@ -165,8 +186,9 @@ void change_blocks(const command_line& line)
     detail::output_file file(out);
     file.write(*after);
     file.commit();
-    report_beside({ out }) << changed << left << count
-                           << (count == 1 ? " block" : " blocks") << " changed\n";
+    report_beside({ out }) << changed << left << holders_in(blocks, table["holders"])
+                           << count << (count == 1 ? " block" : " blocks")
+                           << " changed\n";
 }
 
 } // namespace

@@ -13,6 +13,7 @@
 #include <gnuradio/fde/freq_xlating_fir_filter.h>
 #include <gnuradio/fde/iq_corrector.h>
 #include <gnuradio/fde/pair_filter.h>
+#include <gnuradio/fde/pfb_arb_resampler.h>
 #include <gnuradio/fde/rational_resampler.h>
 #include <gnuradio/fde/tuner.h>
 
@@ -102,6 +103,7 @@ class qa_allocations : public CppUnit::TestFixture
             freq_xlating_fir_filter_ccc::make(5, random.noise(50), 0.1, 1),
             equalizer::make(coefficients(random.noise(3000), { 1 }), 3, 0, 100, "", 1, 2),
             rational_resampler_ccf::make(3, 4),
+            pfb_arb_resampler_ccc::make(1.3, random.noise(900)),
             fir_filter_fff::make(1, std::vector<float>(900, 1)),
             fir_filter_fcc::make(2, random.noise(900)),
             cycle_fft::make(64),

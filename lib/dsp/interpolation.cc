@@ -2,6 +2,7 @@
 #include "dsp/interpolation.h"
 
 #include "dsp/low_pass.h"
+#include "filter/kernels/filter_bank.h"
 
 namespace gr::fde::detail {
 
@@ -13,33 +14,22 @@ double interpolation_weight(double t, double reach)
 
 gr_complex sample_at(const vector_f& x, double place)
 {
-    constexpr size_t reach = 32, phases = 256;
-    static const std::vector<float> weights = [] { // each twice: for I and for Q
-        std::vector<float> table;
-        for (size_t phase = 0; phase <= phases; ++phase)
-            for (size_t i = 0; i < 2 * reach; ++i)
-                table.insert(table.end(), 2,
-                             static_cast<float>(interpolation_weight(
-                                 real(i + 1) - reach - real(phase) / phases, reach)));
-        return table;
+    constexpr size_t reach = 32, filters = 256;
+    static const filter_bank<gr_complex> bank = [] {
+        std::vector<float> prototype(2 * reach * filters);
+        for (size_t k = 0; k < prototype.size(); ++k)
+            prototype[k] = static_cast<float>(
+                interpolation_weight(real(k) / filters - reach, reach));
+        return filter_bank<gr_complex>(prototype, filters);
     }();
-    const double whole = std::floor(place), phase = (place - whole) * phases;
+    const double whole = std::floor(place);
     if (place == whole && place >= 0 && place < real(x.size()))
         return x[static_cast<size_t>(place)];
     if (!(whole >= reach - 1 && whole + reach < real(x.size())))
         return NAN;
-    const auto row = std::min(static_cast<size_t>(phase), phases - 1);
-    const auto share = static_cast<float>(phase - real(row));
-    const float *below = &weights[row * 4 * reach], *above = below + 4 * reach;
-    const auto* parts =
-        reinterpret_cast<const float*>(&x[static_cast<size_t>(whole) + 1 - reach]);
-    float sums[8] = {};
-    for (size_t i = 0; i < 4 * reach; i += 8)
-        for (size_t j = 0; j < 8; ++j)
-            sums[j] +=
-                parts[i + j] * (below[i + j] + share * (above[i + j] - below[i + j]));
-    return { sums[0] + sums[2] + sums[4] + sums[6],
-             sums[1] + sums[3] + sums[5] + sums[7] };
+    gr_complex value;
+    bank.read(x.data() + reach, sample_time::of(place), {}, 1, &value);
+    return value;
 }
 
 double peak_offset(double before, double peak, double after)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "fft/aligned.h"
+#include "filter/kernels/filter_bank.h"
 #include "support/numbers.h"
 
 namespace gr::fde::detail {
@@ -17,12 +17,6 @@ public:
     //! Symbols that are read on either side of an output.
     static constexpr int reach = 8;
 
-    struct table {
-        size_t taps;         //!< a multiple of the widest vector
-        size_t phases;       //!< in a sample
-        aligned<float> rows; //!< one more than `phases`, with each tap twice: for I and Q
-    };
-
     explicit resampler(double sps);
 
     //! Writes gain·x(first + i·step) for `count` values of i.
@@ -31,14 +25,11 @@ public:
               double step,
               float gain,
               size_t count,
-              gr_complex* out) const
-    {
-        d_read(d_table, floats(x), first, step, gain, count, floats(out));
-    }
+              gr_complex* out) const;
 
 private:
-    table d_table;
-    void (*d_read)(const table&, const float*, double, double, float, size_t, float*);
+    size_t d_half; //!< samples on either side of an output
+    filter_bank<gr_complex> d_bank;
 };
 
 //! The gain that brings `count` samples of this total energy to unit power, within

@@ -29,10 +29,5 @@ set(package ${FDE_PYTHON_DIR}/gnuradio/fde)
 fde_install_linked(fde_python ${package} fde)
 install(FILES __init__.py _arguments.py _asserts.py _companion.py _monitor.py _monitor_plots.py
   _or_stock.py _pickling.py _plot.py _plot_options.py _plot_panels.py _plot_waterfall.py
-  _records.py _signatures.py _status_words.py fde_python.pyi py.typed
+  _records.py _replacing.py _run.py _signatures.py _status_words.py fde_python.pyi py.typed
   DESTINATION ${package})
-
-file(RELATIVE_PATH to_modules
-  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/${FDE_PYTHON_DIR})
-configure_file(${PROJECT_SOURCE_DIR}/apps/gr_fde_plot.in gr_fde_plot @ONLY)
-install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/gr_fde_plot TYPE BIN)

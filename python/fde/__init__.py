@@ -10,7 +10,8 @@ _pickling.register()
 _records.register()
 
 from ._asserts import check as _check, is_window as _is_window  # noqa: E402, F401
-from ._or_stock import or_stock  # noqa: E402, F401
+from ._or_stock import or_stock, resampler_taps as _resampler_taps  # noqa: E402, F401
+from ._replacing import replace_stock_filters  # noqa: E402, F401
 from .fde_python import *  # noqa: E402, F401, F403
 from .fde_python import __version__  # noqa: E402, F401
 

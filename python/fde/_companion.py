@@ -10,7 +10,9 @@ import re
 from typing import Any
 
 from ._asserts import follows_a_parameter, modern_window
-from ._or_stock import or_stock
+from ._or_stock import or_stock, resampler_taps
+
+RESAMPLER_DESIGN = "rrate", "nfilts", "atten"
 
 
 class Python:
@@ -30,6 +32,10 @@ class Python:
 
     def window(self, name: str) -> str:
         return modern_window(self.parameters[name]._param.get_value())
+
+    def resampler_taps(self, kind: str) -> str:
+        rest = ", ".join(str(self.parameters[name]) for name in RESAMPLER_DESIGN)
+        return f"fde._resampler_taps('{self.parameters['type']}', {self.vector('taps')}, {rest})"
 
     def path(self) -> str:
         return str(self.parameters["path"])
@@ -79,6 +85,14 @@ class Cpp(Python):
     def window(self, name: str) -> str:
         text = super().window(name).replace("window.WIN_", "gr::fft::window::WIN_")
         return f"static_cast<gr::fft::window::win_type>({text})"
+
+    def resampler_taps(self, kind: str) -> str:
+        """Their design is in Python, so it is done now."""
+        if len(self.parameters["taps"]()) > 0:
+            return self.vector("taps", kind)
+        taps = resampler_taps(str(self.parameters["type"]), [],
+                              *(self.parameters[name]() for name in RESAMPLER_DESIGN))
+        return f"std::vector<{kind}>{{{', '.join(repr(float(tap)) + 'f' for tap in taps)}}}"
 
     def home_of(self, name: str, *arguments: Any) -> str:
         """The namespace of a twin's class: ours, unless only the stock block takes its values.

@@ -4,7 +4,29 @@
 import warnings
 from typing import Any
 
-from . import fde_python
+from . import _replacing, fde_python
+
+
+def resampler_taps(kind: str, taps: Any, rate: float, filters: int, attenuation: float) -> Any:
+    """`taps`, or if there are none, those that the stock arbitrary resampler would design."""
+    from gnuradio.filter import pfb
+    if taps is not None and len(taps) > 0:
+        return taps
+    return getattr(pfb, "arb_resampler_" + kind).create_taps(rate, filters, attenuation)
+
+
+def around_stand_ins(stock: Any, arguments: tuple[Any, ...]) -> Any:
+    """A stock hierarchical block, with our filters inside and their set_max_wait()."""
+    with _replacing.for_now() as filters:
+        block = stock(*arguments)
+
+    def set_max_wait(seconds: float) -> None:
+        for each in filters:
+            each.set_max_wait(seconds)
+
+    block.set_max_wait = set_max_wait
+    block.max_wait = lambda: max((each.max_wait() for each in filters), default=0.0)
+    return block
 
 
 def or_stock(name: str, *arguments: Any) -> Any:
@@ -15,6 +37,8 @@ def or_stock(name: str, *arguments: Any) -> Any:
     """
     from gnuradio import filter
     stock = getattr(filter, name)
+    if name == "freq_xlating_fft_filter_ccc":
+        return around_stand_ins(stock, arguments)
     try:
         return getattr(fde_python, name)(*arguments)
     except (TypeError, ValueError) as error:

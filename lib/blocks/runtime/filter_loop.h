@@ -66,10 +66,9 @@ public:
     template <class Filter>
     void run(work_call& c, Filter& filter, const filter_steps& steps, size_t lead = 0)
     {
-        const cadence start = filter.next();
+        const auto start = filter.next();
         const auto place_of = [&](const tag_t& tag) {
-            return start.nearest_output(tag.offset,
-                                        lead + static_cast<size_t>(filter.delay()));
+            return start.nearest_output(tag.offset, lead + filter.delay());
         };
         const auto pass_on = [&](const tag_t& tag) {
             steps.pass_on ? steps.pass_on(tag, place_of(tag))

@@ -21,7 +21,7 @@ template <class In, class Out>
 stream_options fir_options(cadence rate)
 {
     return { .rate = rate,
-             .call = gathered_call<In, Out>(rate),
+             .call = gathered_call<In, Out>(rate.ratio()),
              .time_domain_taps = summed_taps };
 }
 

@@ -103,7 +103,7 @@ freq_xlating_fir_filter<In, Out, Tap>::make(int decimation,
                          .sample_rate = positive("sampling_freq", sampling_freq),
                          .centred = true },
         stream_options{ .rate = rate,
-                        .call = gathered_call<gr_complex, gr_complex>(rate) });
+                        .call = gathered_call<gr_complex, gr_complex>(rate.ratio()) });
 }
 
 template class freq_xlating_fir_filter<gr_complex, gr_complex, gr_complex>;

@@ -32,9 +32,11 @@ constexpr size_t usual_items = usual_call * sizeof(gr_complex) / sizeof(Item);
 //! The input that usually comes together: what fills a usual call of the next block, but
 //! at a radio's pace, 10 ms are only a few full calls.
 template <class In, class Out>
-size_t gathered_call(cadence rate)
+size_t gathered_call(double rate)
 {
-    return std::clamp<size_t>(rate.input_of(usual_items<Out>), 1, 4 * usual_items<In>);
+    const double filling =
+        real(usual_items<Out>) / rate + 1e-6; // a whole number stays one
+    return static_cast<size_t>(std::clamp(filling, 1.0, real(4 * usual_items<In>)));
 }
 
 //! A stand-in that does nothing but apply its taps.

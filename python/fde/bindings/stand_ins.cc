@@ -4,6 +4,7 @@
 #include <gnuradio/fde/fir_filter_blk.h>
 #include <gnuradio/fde/freq_xlating_fir_filter.h>
 #include <gnuradio/fde/interp_fir_filter.h>
+#include <gnuradio/fde/pfb_arb_resampler.h>
 #include <gnuradio/fde/rational_resampler.h>
 
 namespace gr::fde::python {
@@ -91,6 +92,33 @@ void bind_fir_filters(py::module_& module, const std::string& suffix)
              "In its lowest terms, unless taps were given.");
 }
 
+template <class Item, class Tap>
+void bind_arb_resampler(py::module_& module, const char* name)
+{
+    using block = pfb_arb_resampler<Item, Tap>;
+    bind_stand_in<block>(module, name)
+        .def(py::init([](double rate, const std::vector<Tap>& taps, int filter_size) {
+                 return unlocked(block::make, rate, taps,
+                                 factor("filter_size", filter_size));
+             }),
+             "rate"_a, "taps"_a, "filter_size"_a = 32)
+        .def("print_taps", &block::print_taps, "Prints each filter's taps.")
+        .def("taps_per_filter", &block::taps_per_filter, "The length of each filter.")
+        .def("set_rate", &block::set_rate, "rate"_a, without_gil(),
+             "Changes the outputs for each input, and keeps the phase.")
+        .def("set_phase", &block::set_phase, "ph"_a, without_gil(),
+             "Chooses the filter for the next output, by an angle below 2 pi.")
+        .def("phase", &block::phase, without_gil(), "That angle, for the next output.")
+        .def("interpolation_rate", &block::interpolation_rate, "The number of filters.")
+        .def("decimation_rate", &block::decimation_rate,
+             "The whole filters from one output to the next.")
+        .def("fractional_rate", &block::fractional_rate, "The rest of that step.")
+        .def("group_delay", &block::group_delay,
+             "In whole outputs, as the block was made.")
+        .def("phase_offset", &block::phase_offset, "freq"_a, "fs"_a,
+             "The phase of a tone beyond that delay, as the stock block estimates it.");
+}
+
 } // namespace
 
 void bind_stand_ins(py::module_& module)
@@ -106,6 +134,9 @@ void bind_stand_ins(py::module_& module)
     bind_fir_filters<gr_complex, gr_complex, float>(module, "ccf");
     bind_fir_filters<float, gr_complex, gr_complex>(module, "fcc");
     bind_fir_filters<float, float, float>(module, "fff");
+    bind_arb_resampler<gr_complex, gr_complex>(module, "pfb_arb_resampler_ccc");
+    bind_arb_resampler<gr_complex, float>(module, "pfb_arb_resampler_ccf");
+    bind_arb_resampler<float, float>(module, "pfb_arb_resampler_fff");
 }
 
 } // namespace gr::fde::python
