@@ -50,12 +50,14 @@ struct channel_plan {
         return [*this](top_block& graph, const auto& source, const auto& sink) {
             const auto dealer =
                 blocks::stream_to_streams::make(sizeof(gr_complex), channels);
-            const block_sptr block =
+            const block_sptr stock =
                 filter::pfb_channelizer_ccf::make(channels, taps(), 1);
+            stock->set_tag_propagation_policy(
+                block::TPP_DONT); // or it wants every output
             graph.connect(source, 0, dealer, 0);
             for (int k = 0; k < channels; ++k)
-                graph.connect(dealer, k, block, k);
-            connect_outputs(graph, block, sink);
+                graph.connect(dealer, k, stock, k);
+            connect_outputs(graph, stock, sink);
         };
     }
 };
@@ -81,7 +83,8 @@ table channelizers(const settings& s)
             constexpr size_t transient = 50, compared = 300;
             if (std::min(ours.size(), stock.size()) < transient + compared ||
                 !same_but_for_phase(&ours[transient], &stock[transient], compared))
-                refuse("the tuner differs from the channelizer");
+                refuse("the tuner differs from the channelizer, with ", used, " of ",
+                       channels);
             const auto efficiency = [&](const wiring& contender) -> trial {
                 return [&x, contender] {
                     return real(x.size()) / flowgraph_cpu(contender, x) / 1e6;

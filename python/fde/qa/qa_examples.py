@@ -67,7 +67,8 @@ class Examples(Generating):
         for path in folder.glob("fde_*.block.yml"):
             block = yaml.safe_load(path.read_text())
             groups.add(block["category"])
-            self.assertEqual("value" in block, "Variables" in block["category"], path)
+            if block["id"] != "fde_replace_stock_filters":  # a variable only so as to come first
+                self.assertEqual("value" in block, "Variables" in block["category"], path)
             names = [parameter["id"] for parameter in block["parameters"]]
             for v, h in ("v", "h"), ("v_bins", "h_bins"):
                 if v in names:

@@ -21,7 +21,7 @@ SETTINGS = {"decim": "2", "interp": "3", "taps": "[edge / 1e4, 1, 0.5, 0.25, 2]"
             "samp_delay": "2", "center_freq": "edge", "samp_rate": "32000", "gain": "2",
             "cutoff_freq": "edge", "low_cutoff_freq": "1000", "high_cutoff_freq": "edge",
             "width": "900", "win": "window.WIN_KAISER", "beta": "5", "sym_rate": "edge",
-            "ntaps": "45"}
+            "ntaps": "45", "rrate": "edge / 7501.3", "nfilts": "2"}
 
 # Changes `edge` before it runs a flowgraph.
 RETUNED = "import bank; graph = bank.bank(); graph.set_edge(6000); graph.run()"
@@ -40,7 +40,7 @@ for path in sys.argv[1:]:
 """
 
 
-def bank(prefix):
+def bank(prefix, for_cpp=False):
     """Noise through filters side by side, each to a file of its own."""
     graph = example("packets")
     graph["options"]["parameters"] |= {"id": "bank", "run_options": "run"}
@@ -49,7 +49,7 @@ def bank(prefix):
              for kind in ("complex", "float")]
     graph["connections"] = []
     for stock_id, twin in TWINS.items():
-        for kind in twin["types"]:
+        for kind in twin["types"] * (not (for_cpp and twin.get("python_only"))):
             name = f"{stock_id}_{kind}"
             rows += [(name, prefix + stock_id, SETTINGS | {"type": kind}),
                      ("to_" + name, "blocks_file_sink",
@@ -76,7 +76,7 @@ class Twins(Generating):
             with self.subTest(name):
                 self.assertGreaterEqual(len(ours[name]), len(stock[name]))
                 self.assert_close(ours[name][:2000], stock[name][:2000],
-                                  2e-3 if "xlating" in name else 2e-6)
+                                  2e-3 if re.search("xlating|_arb_", name) else 2e-6)
 
     def test_parameters_are_those_of_stock(self):
         platform = Platform(version=gr.version(), prefs=gr.prefs())
@@ -85,8 +85,9 @@ class Twins(Generating):
             ours, stock = ({each["id"]: each for each in platform.blocks[name].parameters_data}
                            for name in ("fde_" + stock_id, stock_id))
             self.assertEqual(ours.keys(), stock.keys() | {"max_wait"})
-            self.assertEqual(ours.pop("type")["options"],
-                             [kind for kind in stock["type"]["options"] if "s" not in kind[-3:]])
+            if "type" in stock:
+                self.assertEqual(ours.pop("type")["options"], [
+                    kind for kind in stock["type"]["options"] if "s" not in kind[-3:]])
             for name in ours.keys() - {"max_wait"}:
                 self.assertIn(stock[name].get("default"), [ours[name].get("default"), None], name)
 
@@ -98,22 +99,28 @@ class Twins(Generating):
         self.assert_same(*found)
 
     def test_cpp_gives_the_same_and_has_the_callbacks(self):
-        self.generate(bank(""))
+        graphs = [bank(prefix, for_cpp=True) for prefix in ("", "fde_")]
+        for block in (block for graph in graphs for block in graph["blocks"]):
+            if block["name"] in ("pfb_arb_resampler_xxx_ccc", "pfb_arb_resampler_xxx_fff"):
+                block["parameters"] |= {"taps": "", "nfilts": "32"}
+        self.generate(graphs[0])
         stock = self.outputs(sys.executable, "bank.py")
-        self.generate(bank("fde_"), "cpp")
+        self.generate(graphs[1], "cpp")
         self.call("cmake", "-S", "bank", "-B", "build")
         self.call("cmake", "--build", "build")
         self.assert_same(self.outputs("build/bank"), stock)
         self.assertEqual((self.folder / "bank" / "bank.cpp").read_text().count("->set_taps("),
-                         len(stock))
+                         len(stock) - 2)
 
     def test_a_resampler_may_be_left_blank_and_asserts_speak_plainly(self):
         graph = bank("fde_")
         blocks = {block["name"]: block["parameters"] for block in graph["blocks"]}
         blocks["rational_resampler_xxx_fff"] |= {"taps": ""}
+        blocks["pfb_arb_resampler_xxx_fff"] |= {"taps": "", "rrate": "2.5", "nfilts": "32"}
         self.generate(graph)
-        self.assertEqual(len(self.outputs(sys.executable, "bank.py")["rational_resampler_xxx_fff"]),
-                         9000)
+        found = self.outputs(sys.executable, "bank.py")
+        self.assertEqual(len(found["rational_resampler_xxx_fff"]), 9000)
+        self.assertEqual(len(found["pfb_arb_resampler_xxx_fff"]), 15000)
         blocks["rational_resampler_xxx_fff"] |= {"fbw": "0.5"}
         blocks["low_pass_filter_interp_fir_filter_fff"] |= {"width": "0", "decim": "0"}
         said = self.generate(graph, status=1)
@@ -193,15 +200,15 @@ class Migrate(Generating):
             for encode in (str.encode, lambda text: text.replace("\n", "\r\n").encode("utf-8-sig")):
                 after, said = self.migrate(encode(saved("", **style)))
                 self.assertEqual(after, encode(saved("fde_", **style)))
-                self.assertIn("\n47 blocks changed\n", said)
+                self.assertIn("\n57 blocks changed\n", said)
         self.assertIn("changed low_pass_filter_fir_filter_ccf (low_pass_filter) to fde_low", said)
         again, said = self.migrate(after)
-        self.assertEqual((again, said.count("one of ours already")), (after, 47))
+        self.assertEqual((again, said.count("one of ours already")), (after, 57))
 
     def test_it_says_what_it_left_and_why(self):
         before = b"""blocks:
 - {name: a, id: fir_filter_xxx, parameters: {type: scc}}
-- {name: b, id: pfb_arb_resampler_xxx}
+- {name: b, id: pfb_decimator_ccf}
 - {name: c, id: variable_low_pass_filter_taps}
 - {name: fir_filter_xxx, id: fir_filter_xxx}
 """
@@ -209,7 +216,7 @@ class Migrate(Generating):
         self.assertEqual(after, before.replace(b"id: fir_filter_xxx}", b"id: fde_fir_filter_xxx}"))
         self.assertEqual(said.splitlines()[1:], [
             "left a (fir_filter_xxx): its twin lacks the type scc",
-            "left b (pfb_arb_resampler_xxx): it has no twin", "1 block changed"])
+            "left b (pfb_decimator_ccf): it has no twin", "1 block changed"])
 
     def test_an_id_that_is_shared_or_not_plain_is_left_alone(self):
         before = b"""blocks:
