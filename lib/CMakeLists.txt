@@ -10,12 +10,14 @@ add_library(fde_core OBJECT
   fft/transform.cc
   filter/coefficients.cc
   filter/kernels/pair_table.cc
+  filter/kernels/rail_filter.cc
   filter/kernels/section.cc
   filter/methods/branched.cc
   filter/methods/muting.cc
   filter/methods/one_kernel.cc
   filter/methods/partitioned.cc
   filter/methods/real.cc
+  filter/methods/shared_window.cc
   filter/methods/switching.cc
   filter/methods/threaded.cc
   filter/methods/window.cc
@@ -50,6 +52,7 @@ add_library(fde_simd OBJECT
   filter/kernels/pair_kernels.cc
   filter/kernels/polyphase.cc
   filter/kernels/quad_filter.cc
+  filter/kernels/rail_passes.cc
   filter/kernels/rotator.cc
 )
 target_link_libraries(fde_simd PUBLIC fde_core)

@@ -13,7 +13,8 @@
 //   1 load_lanes   2 first_stage  3 read_sets  row i: X(s + M·i), X(t + M·i), …
 //
 // Every butterfly works down the page, so only steps 1 and 3 move data between lanes.
-// A filter of one partition does steps 3 to 5 in filter/kernels/quad_filter.cc instead.
+// A filter of one partition does steps 3 to 5 in filter/kernels/quad_filter.cc instead,
+// or with AVX2, all five in rail_passes.cc beside that.
 
 #include "fft/passes.h"
 

@@ -158,6 +158,12 @@ void filter_quads(const quad_filter::job& j)
     }
 }
 
+template <int Leg, bool Linear, size_t L>
+void one_way(const quad_filter::job& j)
+{
+    run_quads<Leg, Linear, L, 1>(j, 0, j.quads, j.between);
+}
+
 template <size_t L, size_t Stage = 0>
 void trace_from(vec<L> a, vec<L> b, float* codes)
 {
@@ -177,10 +183,15 @@ void trace(float* codes)
     trace_from<L>(hn::Zero(tag<L>()), hn::Set(tag<L>(), 1), codes);
 }
 
-quad_filter::kernels quad_kernels(size_t lanes)
+template <bool Linear, size_t L>
+constexpr quad_filter::kernels kernels_of{ one_way<there, Linear, L>,
+                                           one_way<back, Linear, L>,
+                                           filter_quads<Linear, L>, trace<L> };
+
+quad_filter::kernels quad_kernels(size_t lanes, bool linear)
 {
-    return for_width(lanes, [](auto L) -> quad_filter::kernels {
-        return { filter_quads<true, L>, filter_quads<false, L>, trace<L> };
+    return for_width(lanes, [=](auto L) {
+        return linear ? kernels_of<true, L> : kernels_of<false, L>;
     });
 }
 
@@ -215,24 +226,37 @@ gr_complex cosine_and_tangent(complex_d twiddle)
 
 } // namespace
 
-quad_filter::quad_filter(transform& fft, const tap_span& taps)
+quad_filter::quad_filter(size_t size, const std::vector<tap_span>& filters)
+    : d_fft(size),
+      d_linear(!has_conjugate(filters)),
+      d_kernels(for_target(HWY_DISPATCH_TABLE(quad_kernels),
+                           d_fft.target())(d_fft.lanes(), d_linear)),
+      d_quad_floats((floor_log2(d_fft.lanes()) + (d_linear ? 4 : 8)) * 2 * d_fft.lanes())
 {
+    for (size_t quad = 0; quad <= size / d_fft.lanes() / 4; ++quad)
+        for (const size_t place : places_of(quad))
+            d_rows.push_back(static_cast<uint32_t>(d_fft.row_offset(place)));
+    for (const tap_span& taps : filters)
+        d_tables.push_back(table_for(taps));
+    if (filters.size() > 1)
+        d_between = aligned<float>(d_rows.size() * 2 * d_fft.lanes());
+}
+
+aligned<float> quad_filter::table_for(const tap_span& taps)
+{
+    transform& fft = d_fft;
     const size_t size = fft.size(), lanes = fft.lanes(), sets = size / lanes,
                  stages = floor_log2(lanes);
-    const kernels found =
-        for_target(HWY_DISPATCH_TABLE(quad_kernels), fft.target())(lanes);
-    d_kernel = taps.conjugate ? found.widely_linear : found.linear;
-    d_quad_floats = (stages + (taps.conjugate ? 8 : 4)) * 2 * lanes;
-    d_table = aligned<float>((sets / 4 + 1) * d_quad_floats);
+    aligned<float> table((sets / 4 + 1) * d_quad_floats);
     std::vector<float> codes((stages + 2) * lanes);
-    found.trace(codes.data());
+    d_kernels.trace(codes.data());
 
     const std::vector<uint32_t> offsets = fft.bin_offsets(fft.couple_floats());
     const float scale = 1 / static_cast<float>(size); // the inverse is unscaled
-    const size_t branches = taps.conjugate ? 2 : 1;
+    const size_t branches = d_linear ? 1 : 2;
     aligned<float> spectra(branches * 2 * size);
     vector_f scaled(taps.size);
-    for (size_t branch = 0; branch < branches; ++branch) {
+    for (size_t branch = 0; branch < (taps.conjugate ? 2 : 1); ++branch) {
         const gr_complex* from = branch == 0 ? taps.direct : taps.conjugate;
         std::transform(from, from + taps.size, scaled.begin(),
                        [scale](gr_complex tap) { return tap * scale; });
@@ -241,7 +265,7 @@ quad_filter::quad_filter(transform& fft, const tap_span& taps)
     }
 
     const roots_of_unity root(size);
-    float* next = d_table.data();
+    float* next = table.data();
     const auto add_row = [&](const auto& value_in) {
         for (size_t lane = 0; lane < lanes; ++lane) {
             const gr_complex value = value_in(lane);
@@ -252,8 +276,6 @@ quad_filter::quad_filter(transform& fft, const tap_span& taps)
     };
     for (size_t quad = 0; quad <= sets / 4; ++quad) {
         const std::array<size_t, 4> places = places_of(quad);
-        for (const size_t place : places)
-            d_rows.push_back(static_cast<uint32_t>(fft.row_offset(place)));
         const std::array set{ bit_reverse(places[0], sets),
                               bit_reverse(places[1], sets) };
         const auto bin = [&](size_t vector, size_t lane) {
@@ -275,29 +297,65 @@ quad_filter::quad_filter(transform& fft, const tap_span& taps)
             });
         }
     }
+    return table;
 }
 
-void quad_filter::filter(transform& fft,
-                         const gr_complex* window,
-                         size_t valid,
-                         size_t first,
-                         size_t count,
-                         gr_complex* out) const
+quad_filter::job quad_filter::strips_at(size_t row, size_t filter)
 {
-    fft.load(window, valid);
-    const size_t rows = fft.strip_rows(), lanes = fft.lanes();
-    for (size_t row = 0; 2 * row * lanes < fft.size(); row += rows) {
-        fft.open_strips(row);
-        const size_t quad = row == 0 ? 0 : row / 2 + 1, end = (row + rows) / 2 + 1;
-        const float* table = &d_table[quad * d_quad_floats];
-        // The next window most likely follows this one.
-        const bool fetches = fft.size() <= transform::largest_fetching;
-        d_kernel({ fft.work(), &d_rows[4 * quad], table, end - quad,
-                   fetches ? floats(window + valid + 2 * row * lanes) : table,
-                   fetches ? floats(out + 2 * row * lanes) : table });
-        fft.close_strips(row + rows);
+    const size_t quad = row == 0 ? 0 : row / 2 + 1,
+                 end = (row + d_fft.strip_rows()) / 2 + 1;
+    const float* table = &d_tables[filter][quad * d_quad_floats];
+    return { d_fft.work(),
+             &d_rows[4 * quad],
+             table,
+             end - quad,
+             table,
+             table,
+             d_between.size() > 0 ? &d_between[quad * 8 * d_fft.lanes()] : nullptr };
+}
+
+void quad_filter::filter(
+    const gr_complex* window, size_t valid, size_t first, size_t count, gr_complex* out)
+{
+    d_fft.load(window, valid);
+    const size_t rows = d_fft.strip_rows(), lanes = d_fft.lanes();
+    for (size_t row = 0; 2 * row * lanes < d_fft.size(); row += rows) {
+        d_fft.open_strips(row);
+        job strips = strips_at(row, 0);
+        if (d_fft.size() <=
+            transform::largest_fetching) { // the next window most likely follows
+            strips.next_input = floats(window + valid + 2 * row * lanes);
+            strips.output = floats(out + 2 * row * lanes);
+        }
+        d_kernels.both(strips);
+        d_fft.close_strips(row + rows);
     }
-    fft.store(first, count, out);
+    d_fft.store(first, count, out);
+}
+
+void quad_filter::forward(const gr_complex* window, size_t valid)
+{
+    d_fft.load(window, valid);
+    for (size_t row = 0; 2 * row * d_fft.lanes() < d_fft.size();
+         row += d_fft.strip_rows()) {
+        d_fft.open_strips(row);
+        d_kernels.there(strips_at(row, 0));
+    }
+}
+
+void quad_filter::back(size_t filter, size_t first, size_t count, gr_complex* out)
+{
+    for (size_t row = 0; 2 * row * d_fft.lanes() < d_fft.size();
+         row += d_fft.strip_rows()) {
+        d_kernels.back(strips_at(row, filter));
+        d_fft.close_strips(row + d_fft.strip_rows());
+    }
+    d_fft.store(first, count, out);
+}
+
+window_filter_ptr make_quad_filter(size_t size, const std::vector<tap_span>& filters)
+{
+    return std::make_unique<quad_filter>(size, filters);
 }
 
 } // namespace gr::fde::detail

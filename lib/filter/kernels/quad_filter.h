@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fft/transform.h"
-#include "filter/taps.h"
+#include "filter/kernels/window_filter.h"
 
 namespace gr::fde::detail {
 
@@ -18,22 +18,21 @@ namespace gr::fde::detail {
  * ± w·b
  *
  * and so on with quarters. The partners go the same way with conjugate twiddles, which
- * leaves X(N − k) in the lane of X(k). The spectrum is never stored, so this serves only
- * a filter of one partition.
+ * leaves X(N − k) in the lane of X(k). No spectrum outlasts its window, so this serves
+ * only filters of one partition.
  */
-class quad_filter
+class quad_filter final : public window_filter
 {
 public:
-    quad_filter(transform& fft, const tap_span& taps);
+    quad_filter(size_t size, const std::vector<tap_span>& filters);
 
-    //! Filters a window of `valid` samples and then zeros, and writes `count` outputs
-    //! from `first` on.
-    void filter(transform& fft,
-                const gr_complex* window,
+    void filter(const gr_complex* window,
                 size_t valid,
                 size_t first,
                 size_t count,
-                gr_complex* out) const;
+                gr_complex* out) override;
+    void forward(const gr_complex* window, size_t valid) override;
+    void back(size_t filter, size_t first, size_t count, gr_complex* out) override;
 
     struct job {
         float* work;
@@ -41,11 +40,13 @@ public:
         const float* table; //!< for each quad, a row of twiddles a stage, then C1 and C2
         size_t quads;
         const float *next_input, *output; //!< to fetch into the cache meanwhile
+        float* between; //!< where the quads lie end to end, between the two ways
     };
 
     struct kernels {
-        void (*linear)(const job&);
-        void (*widely_linear)(const job&);
+        void (*there)(const job&);
+        void (*back)(const job&);
+        void (*both)(const job&);
 
         //! For each stage and then for the bins of a and b, a lane's 2i + (0 for s, 1 for
         //! t).
@@ -53,10 +54,18 @@ public:
     };
 
 private:
-    void (*d_kernel)(const job&);
+    aligned<float> table_for(const tap_span& taps);
+
+    //! The quads of the strips that start at `row`.
+    job strips_at(size_t row, size_t filter);
+
+    transform d_fft;
+    bool d_linear;
+    kernels d_kernels;
     size_t d_quad_floats;
     std::vector<uint32_t> d_rows;
-    aligned<float> d_table;
+    std::vector<aligned<float>> d_tables;
+    aligned<float> d_between;
 };
 
 } // namespace gr::fde::detail

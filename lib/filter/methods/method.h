@@ -19,6 +19,7 @@ enum class method_kind {
     polyphase,
     banded,
     branched,
+    shared_window,
     muting,
     threaded,
     switching,
@@ -120,6 +121,9 @@ basic_method_ptr<In, Out> make_banded(const tap_span& taps, cadence rate);
 
 //! Interpolates with one of the first four for each branch.
 method_ptr make_branched(const tap_span& taps, const plan& p, cadence rate);
+
+//! The same for a plan of one window that does not fold, with exact zeros.
+method_ptr make_shared_window(const tap_span& taps, const plan& p, cadence rate);
 
 //! Makes a method put out exactly 0 wherever all the input under its taps is 0. It cannot
 //! interpolate.

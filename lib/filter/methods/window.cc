@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "filter/kernels/direct_fir.h"
-#include "filter/kernels/quad_filter.h"
 #include "filter/kernels/section.h"
+#include "filter/kernels/window_filter.h"
 #include "filter/methods/method.h"
 
 namespace gr::fde::detail {
@@ -19,10 +19,12 @@ public:
           d_undecimated(decimation > p.fold ? p.hop : 0)
     {
         reads(d_direct.reach());
-        if (p.fold > 1)
-            d_folding.emplace(taps, p.head.fft_size, 1, p.fold);
+        if (p.fold == 1)
+            d_filter = make_window_filter(p.head.fft_size, { taps });
+        else if (p.fold == 2 && has_rail_filter())
+            d_filter = make_rail_filter(p.head.fft_size, { taps }, 2);
         else
-            d_quads.emplace(d_fft.emplace(p.head.fft_size), taps);
+            d_folding.emplace(taps, p.head.fft_size, 1, p.fold);
     }
 
     void run(const gr_complex* x, size_t n, cadence at, gr_complex* out) override
@@ -57,14 +59,13 @@ private:
         if (d_folding)
             d_folding->filter(window, valid, first, count, out);
         else
-            d_quads->filter(*d_fft, window, valid, first, count, out);
+            d_filter->filter(window, valid, first, count, out);
     }
 
     plan d_plan;
     direct_fir d_direct;
-    std::optional<section> d_folding; //!< or else the next two
-    std::optional<transform> d_fft;
-    std::optional<quad_filter> d_quads;
+    window_filter_ptr d_filter; //!< or else the next
+    std::optional<section> d_folding;
     aligned<gr_complex> d_undecimated;
 };
 

@@ -125,7 +125,9 @@ method_ptr make_planned(const tap_span& taps, const plan& p, cadence rate)
     if (p.method == plan::kind::banded)
         return make_banded<gr_complex, gr_complex>(taps, rate);
     if (rate.interpolation() > 1)
-        return make_branched(taps, p, rate);
+        return p.method == plan::kind::window && p.fold == 1
+                   ? make_shared_window(taps, p, rate)
+                   : make_branched(taps, p, rate);
     if (p.method == plan::kind::direct) // its zeros are exact as it is
         return make_direct(taps, rate.decimation());
     return make_muting(p.method == plan::kind::partitioned ? make_partitioned(taps, p)

@@ -4,6 +4,7 @@
 #include "fft/transform.h"
 #include "filter/kernels/banded_fir.h"
 #include "filter/kernels/direct_fir.h"
+#include "filter/kernels/window_filter.h"
 #include "filter/planner/plan.h"
 
 namespace gr::fde::detail {
@@ -50,6 +51,20 @@ public:
         const double sorting = fold > 1 ? 1.5 * real(size / fold) : 0;
         return transform(size) + products(size, partitions) + sorting +
                transform(size / fold);
+    }
+
+    //! A window that holds the whole filter, for one of the branches that may share it.
+    double one_window(size_t size, size_t fold) const
+    {
+        const double forward = transform(size) / (fold == 1 ? real(d_work.branches) : 1);
+        if (fold > 2 || !has_rail_filter())
+            return window(size, 1, fold) - transform(size) + forward;
+        // The rail filter has fewer shuffles, and the same work for all but real taps.
+        constexpr double rails = 0.75, halved_inverse = 0.7;
+        const double products =
+            (d_work.kind == tap_kind::real ? 2.5 : 6.2) / speed_up(d_widest);
+        return rails * (forward + products * real(size) +
+                        (fold == 1 ? 1 : halved_inverse) * transform(size));
     }
 
     //! A window of the polyphase method, for one of the channels that share it.

@@ -15,6 +15,7 @@ struct workload {
     cadence rate = {};   //!< with no common factor
     size_t channels = 1; //!< filters of this size on the same input
     bool in_time_domain = false;
+    size_t branches = 1; //!< of an interpolating filter, of which this is one
 };
 
 /*!

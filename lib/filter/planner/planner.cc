@@ -124,10 +124,11 @@ private:
                 continue;
             const size_t hop = size - overlap;
             const size_t most = std::min(d_cost.lanes(size), size / transform::min_size);
+            const size_t step = d_work.rate.decimation();
             for (const size_t fold :
-                 { size_t{ 1 }, std::gcd(d_work.rate.decimation(), most) })
+                 { size_t{ 1 }, std::gcd<size_t>(step, 2), std::gcd(step, most) })
                 offer({ kind::window, d_work.taps, { size, 1 }, {}, hop, fold },
-                      d_cost.window(size, 1, fold), real(ceil_div(d_call, hop)));
+                      d_cost.one_window(size, fold), real(ceil_div(d_call, hop)));
         }
     }
 
@@ -192,6 +193,7 @@ plan plan_branches(const workload& work)
 {
     workload branch = work;
     branch.taps = work.rate.inputs_under(work.taps);
+    branch.branches = work.rate.interpolation();
     branch.rate = { 1, work.rate.decimation() };
     plan p = planner(branch).best();
     const double branches = real(work.rate.interpolation());
