@@ -70,6 +70,22 @@ HWY_INLINE void store(row<L> x, float* to)
     hn::Store(x.im, tag<L>(), to + L);
 }
 
+//! `v`, for a value that is used several times. GCC would load it anew for each.
+template <class Vector>
+HWY_INLINE Vector in_register(Vector v)
+{
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && !defined(__clang__)
+    asm("" : "+v"(v.raw));
+#endif
+    return v;
+}
+
+template <size_t L>
+HWY_INLINE row<L> in_registers(row<L> x)
+{
+    return { in_register(x.re), in_register(x.im) };
+}
+
 //! One complex number in every lane.
 template <size_t L>
 HWY_INLINE row<L> broadcast(const float* from)

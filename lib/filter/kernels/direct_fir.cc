@@ -3,6 +3,7 @@
 
 #include "fft/passes.h"
 #include "filter/kernels/direct_fir.h"
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "filter/kernels/direct_fir.cc"
@@ -110,10 +111,7 @@ HWY_INLINE void add_rows(const float* x, size_t pitch, vec<L> (&sums)[Sums], Tap
 {
     FDE_UNROLL
     for (size_t i = 0; i < Sums + Rows - 1; ++i) {
-        vec<L> samples = hn::LoadU(tag<L>(), x + i * pitch);
-#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && !defined(__clang__)
-        asm("" : "+v"(samples.raw)); // or it would be loaded anew for each product
-#endif
+        const vec<L> samples = in_register(hn::LoadU(tag<L>(), x + i * pitch));
         FDE_UNROLL
         for (size_t r = 0; r < Rows; ++r)
             if (const size_t n = i - r; n < Sums)
@@ -216,12 +214,19 @@ void real_neighbours(const direct_fir::table& fir,
         FDE_UNROLL
         for (size_t i = 0; i < vectors; ++i)
             sums[i] = hn::Zero(d);
-        for (size_t k = 0; k < 2 * fir.taps; k += 2) {
-            FDE_UNROLL
-            for (size_t i = 0; i < vectors; ++i)
-                sums[i] = hn::MulAdd(hn::Set(d, taps[k]),
-                                     hn::LoadU(d, oldest + k + i * L), sums[i]);
-        }
+        size_t k = 0;
+        const auto add_taps = [&](auto rows) HWY_ATTR { // that lie a vector apart
+            for (; L > 1 && k + rows * L <= 2 * fir.taps; k += rows * L)
+                for (size_t at = k; at < k + L; at += 2)
+                    add_rows<rows>(oldest + at, L, sums, [&](size_t r) HWY_ATTR {
+                        return hn::Set(d, taps[at + r * L]);
+                    });
+        };
+        add_taps(std::integral_constant<size_t, 4>());
+        add_taps(std::integral_constant<size_t, 2>());
+        for (; k < 2 * fir.taps; k += 2)
+            add_rows<1>(oldest + k, L, sums,
+                        [&](size_t) HWY_ATTR { return hn::Set(d, taps[k]); });
         FDE_UNROLL
         for (size_t i = 0; i < vectors; ++i)
             hn::StoreU(sums[i], d, out + i * L);
@@ -229,56 +234,58 @@ void real_neighbours(const direct_fir::table& fir,
     spaced<true>(fir, x, count, 1, out);
 }
 
-// `Rows` rows of outputs from rails that start at the first output's oldest sample.
-template <size_t Rows>
-HWY_INLINE void
-filter_rails(const direct_fir::table& fir, const float* i, const float* q, float* out)
+#if HWY_TARGET != HWY_SCALAR
+
+//! Two floats, in every two lanes.
+HWY_INLINE vec<L> broadcast_pair(const float* from)
+{
+    uint64_t pair = 0;
+    std::memcpy(&pair, from, sizeof pair);
+    return hn::BitCast(tag<L>(), hn::Set(hn::Repartition<uint64_t, tag<L>>(), pair));
+}
+
+// The samples stay interleaved here too. An output's I and Q each have a sum over the I
+// rail and one over the Q rail, in neighbouring lanes, which are added at the end.
+template <size_t Vectors>
+HWY_INLINE void filter_vectors(const direct_fir::table& fir, const float* x, float* out)
 {
     const tag<L> d;
     const float *to_i = &fir.to_i[2 * (fir.length - fir.taps)],
                 *to_q = &fir.to_q[2 * (fir.length - fir.taps)];
-    row<L> sum[Rows];
+    const float* oldest = x + 2 - 2 * fir.taps;
+    row<L> sums[Vectors];
     FDE_UNROLL
-    for (size_t r = 0; r < Rows; ++r)
-        sum[r] = zero_row<L>();
-    for (size_t k = 0; k < fir.taps; ++k) {
-        const vec<L> ii = hn::Set(d, to_i[2 * k]), qi = hn::Set(d, to_i[2 * k + 1]);
-        const vec<L> iq = hn::Set(d, to_q[2 * k]), qq = hn::Set(d, to_q[2 * k + 1]);
+    for (size_t i = 0; i < Vectors; ++i)
+        sums[i] = zero_row<L>();
+    size_t k = 0;
+    do {
+        const vec<L> a = broadcast_pair(to_i + k), b = broadcast_pair(to_q + k);
         FDE_UNROLL
-        for (size_t r = 0; r < Rows; ++r) {
-            const row<L> s{ hn::LoadU(d, i + k + r * L), hn::LoadU(d, q + k + r * L) };
-            sum[r] = { hn::MulAdd(qi, s.im, hn::MulAdd(ii, s.re, sum[r].re)),
-                       hn::MulAdd(qq, s.im, hn::MulAdd(iq, s.re, sum[r].im)) };
+        for (size_t i = 0; i < Vectors; ++i) {
+            const vec<L> samples = in_register(hn::LoadU(d, oldest + k + i * L));
+            sums[i] = { hn::MulAdd(a, samples, sums[i].re),
+                        hn::MulAdd(b, samples, sums[i].im) };
         }
-    }
+    } while ((k += 2) < 2 * fir.taps);
     FDE_UNROLL
-    for (size_t r = 0; r < Rows; ++r)
-        store_samples(sum[r], out + 2 * r * L);
+    for (size_t i = 0; i < Vectors; ++i)
+        hn::StoreU(hn::Add(hn::OddEven(sums[i].im, sums[i].re),
+                           hn::Shuffle2301(hn::OddEven(sums[i].re, sums[i].im))),
+                   d, out + i * L);
 }
 
-// Outputs along the lanes, a chunk at a time, from a copy of the input split into rails.
+#endif
+
+// Outputs along the lanes.
 void neighbours(const direct_fir::table& fir, const float* x, size_t count, float* out)
 {
-    constexpr size_t chunk = 256, room = chunk + direct_fir::short_taps;
-    HWY_ALIGN float i[room], q[room];
-    const size_t before = fir.taps - 1, lead = round_up(before, L);
-    while (count >= L) {
-        const size_t n = std::min(chunk, count / L * L);
-        for (size_t k = 0; k < lead + n; k += L) {
-            const row<L> s = load_samples<L>(x - 2 * lead + 2 * k);
-            hn::Store(s.re, tag<L>(), i + k);
-            hn::Store(s.im, tag<L>(), q + k);
-        }
-        const size_t skip = lead - before;
-        size_t k = 0;
-        for (; k + 4 * L <= n; k += 4 * L)
-            filter_rails<4>(fir, i + skip + k, q + skip + k, out + 2 * k);
-        for (; k < n; k += L)
-            filter_rails<1>(fir, i + skip + k, q + skip + k, out + 2 * k);
-        x += 2 * n;
-        out += 2 * n;
-        count -= n;
-    }
+#if HWY_TARGET != HWY_SCALAR
+    constexpr size_t most = 6; // whose sums leave four of 16 registers
+    for (; 2 * count >= most * L; count -= most * L / 2, x += most * L, out += most * L)
+        filter_vectors<most>(fir, x, out);
+    for (; count >= L; count -= L, x += 2 * L, out += 2 * L)
+        filter_vectors<2>(fir, x, out);
+#endif
     spaced<false>(fir, x, count, 1, out);
 }
 

@@ -48,11 +48,11 @@ enum legs { there = 1, back = 2 }; // the filter goes with the way back
 //! A block's twiddles, the same in all W lanes.
 template <size_t W>
 struct block_twiddles {
-    HWY_INLINE block_twiddles(const rail_job& j, size_t block)
+    HWY_INLINE explicit block_twiddles(const float* table)
     {
         FDE_UNROLL
         for (size_t i = 0; i < 3; ++i)
-            powers[i] = broadcast<W>(j.twiddles + 6 * block + 2 * i);
+            powers[i] = broadcast<W>(table + 2 * i);
     }
     HWY_INLINE row<W> operator()(size_t leg) const { return powers[leg - 1]; }
 
@@ -72,15 +72,15 @@ HWY_INLINE void inverse_with(row<W> (&x)[4], const Twiddles& twiddle)
 void load_lanes(const rail_job& j)
 {
     const auto in = j.in; // a copy, which no store can alias
-    const block_twiddles<L> twiddle(j, 0);
+    const block_twiddles<L> twiddle(j.twiddles);
     const size_t leg = j.rows / 4 * row_floats;
     float* const work = j.work;
     for (size_t at = 0; 2 * at < leg; at += L) {
         row<L> x[4];
         FDE_UNROLL
         for (size_t i = 0; i < 4; ++i)
-            x[i] = { hn::LoadU(tag<L>(), in[i] + at),
-                     hn::LoadU(tag<L>(), in[i + 4] + at) };
+            x[i] = in_registers<L>(
+                { hn::LoadU(tag<L>(), in[i] + at), hn::LoadU(tag<L>(), in[i + 4] + at) });
         butterfly(x, twiddle);
         FDE_UNROLL
         for (size_t i = 0; i < 4; ++i)
@@ -93,14 +93,14 @@ template <size_t W>
 void store_lanes(const rail_job& j)
 {
     const auto out = j.out;
-    const block_twiddles<W> twiddle(j, 0);
+    const block_twiddles<W> twiddle(j.twiddles);
     const size_t leg = j.rows / 4 * row_floats;
     const float* rows = j.work;
     for (size_t at = 0, end = j.rows / 4 * W; at < end; at += W, rows += row_floats) {
         row<W> x[4];
         FDE_UNROLL
         for (size_t i = 0; i < 4; ++i)
-            x[i] = load<W>(rows + i * leg);
+            x[i] = in_registers(load<W>(rows + i * leg));
         inverse_with(x, twiddle);
         FDE_UNROLL
         for (size_t i = 0; i < 4; ++i) {
@@ -121,17 +121,19 @@ struct blocks {
 
 // Step 2, or its inverse. One pass down the lanes splits each block into four.
 template <legs Way, size_t W>
-HWY_INLINE void first_stage(const rail_job& j, const blocks b)
+HWY_INLINE void first_stage(const rail_job& j, const blocks& b)
 {
     const size_t leg = b.rows / 4 * row_floats;
     float* rows = j.work + b.first_row * row_floats;
-    for (size_t block = b.first; block < b.first + b.count; ++block, rows += 3 * leg) {
-        const block_twiddles<W> twiddle(j, block);
+    const float* twiddles = j.twiddles + 6 * b.first;
+    for (const float* last = twiddles + 6 * b.count; twiddles < last;
+         twiddles += 6, rows += 3 * leg) {
+        const block_twiddles<W> twiddle(twiddles);
         for (const float* end = rows + leg; rows < end; rows += row_floats) {
             row<W> x[4];
             FDE_UNROLL
             for (size_t i = 0; i < 4; ++i)
-                x[i] = load<W>(rows + i * leg);
+                x[i] = in_registers(load<W>(rows + i * leg));
             if constexpr (Way == there)
                 butterfly(x, twiddle);
             else
@@ -236,22 +238,23 @@ HWY_INLINE void inverse_second_stage(row<L> (&x)[4], const float* table, row<W> 
 
 //! Takes blocks of one or two rows through the middle, a group at a time.
 template <int Legs, bool Couples, size_t W, bool InPairs>
-HWY_NOINLINE void run_groups(const rail_job& job, const blocks b)
+HWY_NOINLINE void run_groups(const rail_job& j, const blocks& b)
 {
-    const rail_job j = job;
     constexpr size_t pitch = rail_job::group_floats(Couples);
     const float* table = j.table + b.first_row / 4 * pitch;
     const float* twiddles = j.twiddles + 6 * b.first;
     const float* from = Legs & there ? j.work : j.spectrum;
+    const float *next_input = j.next_input, *output = j.output;
+    float* const work = j.work;
     for (size_t at = b.first_row * row_floats, end = at + b.count * b.rows * row_floats;
          at < end; at += 4 * row_floats, table += pitch, twiddles += InPairs ? 12 : 0) {
         row<L> x[4];
         FDE_UNROLL
         for (size_t i = 0; i < 4; ++i) {
-            x[i] = load<L>(from + at + i * row_floats);
+            x[i] = in_registers(load<L>(from + at + i * row_floats));
             if constexpr (Legs == (there | back)) {
-                __builtin_prefetch(j.next_input + at + i * row_floats, 0, 2);
-                __builtin_prefetch(j.output + (at + i * row_floats) * W / L, 0, 2);
+                __builtin_prefetch(next_input + at + i * row_floats, 0, 2);
+                __builtin_prefetch(output + (at + i * row_floats) * W / L, 0, 2);
             }
         }
         if constexpr (Legs & there) {
@@ -270,16 +273,16 @@ HWY_NOINLINE void run_groups(const rail_job& job, const blocks b)
         FDE_UNROLL
         for (size_t i = 0; i < 4; ++i) {
             if constexpr (Legs & back)
-                store(y[i], j.work + at + i * row_floats);
+                store(y[i], work + at + i * row_floats);
             else
-                store(x[i], j.work + at + i * row_floats);
+                store(x[i], work + at + i * row_floats);
         }
     }
 }
 
 //! Does all that lies between the first pass and the last, depth first.
 template <int Legs, bool Couples, size_t W>
-void run_blocks(const rail_job& j, const blocks b) // NOLINT(misc-no-recursion)
+void run_blocks(const rail_job& j, const blocks& b) // NOLINT(misc-no-recursion)
 {
     if (b.rows == 1)
         return run_groups<Legs, Couples, W, false>(j, b);

@@ -36,6 +36,8 @@ public:
         const auto end = static_cast<ptrdiff_t>(n);
         ptrdiff_t start = -d_zeros; // the samples from here up to `seen` are zero
         for (ptrdiff_t seen = 0; seen < end;) {
+            while (start + d_taps <= end && x[start + d_taps - 1] != 0.0f) // as a rule
+                seen = start += d_taps;
             const ptrdiff_t probe = std::min(start + d_taps, end),
                             after = after_last_sound(x, seen, probe);
             if (after > seen)

@@ -59,12 +59,14 @@ public:
         const double forward = transform(size) / (fold == 1 ? real(d_work.branches) : 1);
         if (fold > 2 || !has_rail_filter())
             return window(size, 1, fold) - transform(size) + forward;
-        // The rail filter has fewer shuffles, and the same work for all but real taps.
-        constexpr double rails = 0.75, halved_inverse = 0.7;
+        // The rail filter has fewer shuffles, but more passes through the caches. It does
+        // the same work for all but real taps.
+        constexpr double halved_inverse = 0.6, edges = 120;
+        const double rails = std::min(0.68 + 0.02 * real(floor_log2(size)), 0.95);
         const double products =
             (d_work.kind == tap_kind::real ? 2.5 : 6.2) / speed_up(d_widest);
-        return rails * (forward + products * real(size) +
-                        (fold == 1 ? 1 : halved_inverse) * transform(size));
+        return edges + rails * (forward + products * real(size) +
+                                (fold == 1 ? 1 : halved_inverse) * transform(size));
     }
 
     //! A window of the polyphase method, for one of the channels that share it.
@@ -90,7 +92,7 @@ public:
         const bool is_real = d_work.kind == tap_kind::real;
         const size_t step = d_work.rate.decimation();
         if (neighbours && outputs >= d_widest && taps <= direct_fir::short_taps)
-            return (5.5 + (is_real ? 3 : 4.4) * real(taps)) / width;
+            return (3 + (is_real ? 1.4 : 2.15) * real(taps)) / width;
         if (is_real && !neighbours && direct_fir::is_halving(taps, step) &&
             outputs >= 2 * d_widest && d_widest > 1)
             return (12 + 0.8 * real(taps)) / width;
