@@ -58,4 +58,7 @@ if(ENABLE_PYTHON)
       WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/python/fde/qa)
     set_tests_properties(python.${module} PROPERTIES FIXTURES_REQUIRED staged TIMEOUT ${timeout})
   endforeach()
+  # The longest start first, so that no core is left idle at the end.
+  set_tests_properties(python.qa_companion python.qa_twins python.qa_examples python.qa_adaptive
+    python.qa_manual PROPERTIES COST 1000)
 endif()

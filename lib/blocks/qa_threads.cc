@@ -12,6 +12,7 @@
 #include <gnuradio/fde/fm_equalizer.h>
 #include <gnuradio/fde/iq_corrector.h>
 #include <gnuradio/fde/pair_filter.h>
+#include <gnuradio/fde/pfb_arb_resampler.h>
 #include <gnuradio/fde/receiver.h>
 #include <gnuradio/fde/tuner.h>
 #include <thread>
@@ -24,6 +25,7 @@ class qa_threads : public CppUnit::TestFixture
     CPPUNIT_TEST(engines_stay_exact_while_their_filters_are_set);
     CPPUNIT_TEST(workers_stay_exact_while_their_filter_is_set);
     CPPUNIT_TEST(a_tuner_and_a_receiver_can_be_used_from_anywhere);
+    CPPUNIT_TEST(a_resampler_keeps_its_pace_while_it_is_set);
     CPPUNIT_TEST(blocks_lose_nothing_while_they_are_set);
     CPPUNIT_TEST_SUITE_END();
 
@@ -115,6 +117,25 @@ class qa_threads : public CppUnit::TestFixture
                     });
         CPPUNIT_ASSERT_EQUAL(2048, tuned);
         CPPUNIT_ASSERT(received >= 8192 - 4200);
+    }
+
+    void a_resampler_keeps_its_pace_while_it_is_set()
+    {
+        const vector_f x = dice(5).noise(1 << 16), taps = slice(x, 0, 640);
+        const auto block = pfb_arb_resampler_ccc::make(1.25, taps);
+        block->set_max_wait(0);
+        hand_driven driver(block);
+        int made = 0;
+        run_meddled({ [&] {
+                        for (size_t at = 0; at < x.size(); at += 512)
+                            made += driver.feed(&x[at], 512);
+                    } },
+                    [&] {
+                        block->set_taps(taps);
+                        block->set_rate(1.25);
+                        CPPUNIT_ASSERT(block->phase() < 2 * pi);
+                    });
+        CPPUNIT_ASSERT_EQUAL(81920, made);
     }
 
     void blocks_lose_nothing_while_they_are_set()

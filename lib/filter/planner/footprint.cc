@@ -36,8 +36,11 @@ size_t branch_samples(const workload& work, const plan& p)
     if (p.method == plan::kind::polyphase)
         return in_time_domain + (count_firs(work) + 1) * polyphase_samples(work, p);
     size_t samples = in_time_domain + section_samples(work, p.head);
-    if (p.method == plan::kind::window) // its table has twiddles too, or it folds
-        return samples + p.head.fft_size + (work.rate.decimation() > p.fold ? p.hop : 0);
+    // A window's table has twiddles too, or it folds. The rail filter's has all four ways
+    // from I and Q to I and Q.
+    if (p.method == plan::kind::window)
+        return samples + (has_rail_filter() ? 2 : 1) * p.head.fft_size +
+               (work.rate.decimation() > p.fold ? p.hop : 0);
     for (const plan::part& tail : p.tails)
         samples += section_samples(work, tail) + tail.fft_size / (tail.spread ? 1 : 2);
     return samples + p.hop;
