@@ -23,7 +23,7 @@ FACTORS = {"decim": {"hide": f"${{ 'all' if {INTERPOLATES} else 'none' }}",
 
 class Twin:
     def __init__(self, stock_id: str, entry: Entry, known: dict[str, Entry]) -> None:
-        self.id, self.entry, self.design = "fde_" + stock_id, entry, entry.get("design")
+        self.id, self.entry, self.design = "fde_" + stock_id, entry, entry.get("design", "")
         self.has_class, self.has_type = "class" in entry, len(entry["types"]) > 1
         changes = entry.get("changes", {}) if self.has_class else FACTORS
         names = [*([] if self.has_class else FACTORS), *entry["parameters"], "max_wait"]

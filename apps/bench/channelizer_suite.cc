@@ -35,9 +35,9 @@ struct channel_plan {
     wiring tuned() const
     {
         return [*this](top_block& graph, const auto& source, const auto& sink) {
-            std::vector<double> frequencies;
+            std::vector<double> frequencies(used);
             for (int k = 0; k < used; ++k)
-                frequencies.push_back(2 * k < channels ? k : k - channels);
+                frequencies[k] = 2 * k < channels ? k : k - channels;
             const block_sptr block = tuner::make(taps(), channels, frequencies, channels);
             graph.connect(source, 0, block, 0);
             connect_outputs(graph, block, sink);

@@ -90,10 +90,10 @@ class Run(Generating):
         (self.folder / "bin" / "beside.py").touch()
         (self.folder / "bin" / "tool").write_text("#!/usr/bin/python3" + ITSELF)
         (self.folder / "bin" / "tool").chmod(0o755)
-        path = {"PATH": f"{os.environ['PATH']}:{self.folder / 'bin'}"}
+        variables = os.environ | {"PATH": f"{os.environ['PATH']}:{self.folder / 'bin'}"}
         arguments = "--quiet", "--help", "two words", "", "--max-wait"
         for given, found in ("bin/tool", "bin/tool"), ("tool", self.folder / "bin" / "tool"):
-            ours, plain = (self.started(*command, *arguments, input="typed\n", env=os.environ | path)
+            ours, plain = (self.started(*command, *arguments, input="typed\n", env=variables)
                            for command in [("gr_fde", "run", "--quiet", "--", given),
                                            (os.path.realpath("/proc/self/exe"), found)])
             self.assertEqual((ours[0], ours), (7, plain))
