@@ -95,8 +95,9 @@ class Manual(Case):
                 target = target or page.name
                 self.assertTrue((page.parent / target).exists(), target)
                 if heading:
-                    self.assertIn(f"# {heading.replace('-', ' ')}\n",
-                                  (page.parent / target).read_text().lower())
+                    titles = re.findall("^#+ (.*)", (page.parent / target).read_text(), re.M)
+                    self.assertIn(heading, [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-")
+                                            for title in titles])
 
     def test_the_type_stubs_have_every_name(self):
         stubs = ast.parse((ROOT / "python" / "fde" / "fde_python.pyi").read_text())
