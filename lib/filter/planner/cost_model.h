@@ -64,9 +64,11 @@ public:
         constexpr double halved_inverse = 0.6, edges = 120;
         const double rails = std::min(0.68 + 0.02 * real(floor_log2(size)), 0.95);
         const double products =
-            (d_work.kind == tap_kind::real ? 2.5 : 6.2) / speed_up(d_widest);
-        return edges + rails * (forward + products * real(size) +
-                                (fold == 1 ? 1 : halved_inverse) * transform(size));
+            (d_work.kind == tap_kind::real ? 4.5 : 6.2) / speed_up(d_widest);
+        const double picking = d_work.rate.decimation() > fold ? copying * real(size) : 0;
+        return edges + picking +
+               rails * (forward + products * real(size) +
+                        (fold == 1 ? 1 : halved_inverse) * transform(size));
     }
 
     //! A window of the polyphase method, for one of the channels that share it.
