@@ -12,6 +12,7 @@ class qa_methods : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(qa_methods);
     CPPUNIT_TEST(any_call_is_right_under_any_plan);
     CPPUNIT_TEST(small_calls_get_growing_partitions);
+    CPPUNIT_TEST(no_plan_folds_more_than_its_lanes);
     CPPUNIT_TEST_SUITE_END();
 
     //! A valid plan, chosen with no thought for cost.
@@ -116,6 +117,20 @@ class qa_methods : public CppUnit::TestFixture
                 expect_close(slice(filter(stuffed), start * rate.interpolation(),
                                    stuffed.size(), rate.decimation()),
                              y, text("trial ", trial, ", ", taps, " taps"));
+            }
+        });
+    }
+
+    void no_plan_folds_more_than_its_lanes()
+    {
+        on_each_target([] {
+            for (size_t taps = 8; taps < 100000; taps *= 3) {
+                for (const size_t decimation : { 2, 4, 6, 64 }) {
+                    const plan p = make_plan(
+                        { taps, tap_kind::widely_linear, 0, { 1, decimation } });
+                    CPPUNIT_ASSERT(p.fold == 1 ||
+                                   p.fold <= transform(p.head.fft_size).lanes());
+                }
             }
         });
     }

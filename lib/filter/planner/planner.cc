@@ -124,9 +124,8 @@ private:
                 continue;
             const size_t hop = size - overlap;
             const size_t most = std::min(d_cost.lanes(size), size / transform::min_size);
-            const size_t step = d_work.rate.decimation();
-            for (const size_t fold :
-                 { size_t{ 1 }, std::gcd<size_t>(step, 2), std::gcd(step, most) })
+            const size_t folded = std::gcd(d_work.rate.decimation(), most);
+            for (const size_t fold : { size_t{ 1 }, std::gcd<size_t>(2, folded), folded })
                 offer({ kind::window, d_work.taps, { size, 1 }, {}, hop, fold },
                       d_cost.one_window(size, fold), real(ceil_div(d_call, hop)));
         }
