@@ -52,8 +52,8 @@ struct channel_plan {
                 blocks::stream_to_streams::make(sizeof(gr_complex), channels);
             const block_sptr stock =
                 filter::pfb_channelizer_ccf::make(channels, taps(), 1);
-            stock->set_tag_propagation_policy(
-                block::TPP_DONT); // or it wants every output
+            // Otherwise it insists that every output is connected.
+            stock->set_tag_propagation_policy(block::TPP_DONT);
             graph.connect(source, 0, dealer, 0);
             for (int k = 0; k < channels; ++k)
                 graph.connect(dealer, k, stock, k);

@@ -262,8 +262,8 @@ void add_script_rows(table& t, int rounds)
                 who == 0 ? run_gr_fde({ "run", "--quiet", script, piece }, output)
                          : run_program(std::string(installed::python), { script, piece },
                                        output);
-                std::vector<double>
-                    figures; // each starts a line, which no log message does
+                // Each figure starts a line, which no log message does.
+                std::vector<double> figures;
                 std::ifstream printed(output);
                 for (std::string line; std::getline(printed, line);)
                     if (std::isdigit(static_cast<unsigned char>(line[0])) != 0)

@@ -34,12 +34,11 @@ arguments::const_iterator after_script(const arguments& given)
 void run(const arguments& given)
 {
     command_line line(
-        "run [OPTION...] SCRIPT [ARGUMENT...]\nRuns a Python program with our filters in "
-        "place of the stock ones, also inside\nhierarchical blocks. SCRIPT may be a "
-        "program on "
-        "the PATH. Filters that are made\nin C++ are not reached. At the end it says how "
-        "many "
-        "it replaced, and what it left.",
+        "run [OPTION...] SCRIPT [ARGUMENT...]\n"
+        "Runs a Python program with our filters in place of the stock ones, also inside\n"
+        "hierarchical blocks. SCRIPT may be a program on the PATH. Filters that are made"
+        "\nin C++ are not reached. At the end it says how many it replaced, and what it "
+        "left.",
         "  gr_fde run receiver.py --frequency 100e6\n"
         "  gr_fde run --quiet gr_satellites PicSat --wavfile pass.wav\n");
     line.flag("quiet", "say nothing at the end");
@@ -67,8 +66,8 @@ void run(const arguments& given)
     for (std::string& word : words)
         pointers.push_back(word.data());
     pointers.push_back(nullptr);
-    execvp(pointers[0],
-           pointers.data()); // so its signals and its exit status are its own
+    // In place of this process, so that its signals and its exit status are its own.
+    execvp(pointers[0], pointers.data());
     detail::fail_on(words[0]);
 }
 

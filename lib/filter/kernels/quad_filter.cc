@@ -244,14 +244,13 @@ quad_filter::quad_filter(size_t size, const std::vector<tap_span>& filters)
 
 aligned<float> quad_filter::table_for(const tap_span& taps)
 {
-    transform& fft = d_fft;
-    const size_t size = fft.size(), lanes = fft.lanes(), sets = size / lanes,
+    const size_t size = d_fft.size(), lanes = d_fft.lanes(), sets = size / lanes,
                  stages = floor_log2(lanes);
     aligned<float> table((sets / 4 + 1) * d_quad_floats);
     std::vector<float> codes((stages + 2) * lanes);
     d_kernels.trace(codes.data());
 
-    const std::vector<uint32_t> offsets = fft.bin_offsets(fft.couple_floats());
+    const std::vector<uint32_t> offsets = d_fft.bin_offsets(d_fft.couple_floats());
     const float scale = 1 / static_cast<float>(size); // the inverse is unscaled
     const size_t branches = d_linear ? 1 : 2;
     aligned<float> spectra(branches * 2 * size);
@@ -260,8 +259,8 @@ aligned<float> quad_filter::table_for(const tap_span& taps)
         const gr_complex* from = branch == 0 ? taps.direct : taps.conjugate;
         std::transform(from, from + taps.size, scaled.begin(),
                        [scale](gr_complex tap) { return tap * scale; });
-        fft.forward(scaled.data(), taps.size, &spectra[branch * 2 * size],
-                    fft.couple_floats());
+        d_fft.forward(scaled.data(), taps.size, &spectra[branch * 2 * size],
+                      d_fft.couple_floats());
     }
 
     const roots_of_unity root(size);
@@ -322,8 +321,8 @@ void quad_filter::filter(
     for (size_t row = 0; 2 * row * lanes < d_fft.size(); row += rows) {
         d_fft.open_strips(row);
         job strips = strips_at(row, 0);
-        if (d_fft.size() <=
-            transform::largest_fetching) { // the next window most likely follows
+        // The next window most likely follows this one.
+        if (d_fft.size() <= transform::largest_fetching) {
             strips.next_input = floats(window + valid + 2 * row * lanes);
             strips.output = floats(out + 2 * row * lanes);
         }

@@ -31,11 +31,12 @@ public:
     {
         d_job.rows = size / rail_job::lanes;
         d_job.work = d_work.data();
-        const std::vector<size_t> angles = plan_first_stage();
+        const roots_of_unity root(2 * size);
+        const std::vector<size_t> angles = plan_first_stage(root);
         for (const tap_span& taps : filters) {
             d_tables.emplace_back(d_job.rows / 4 * rail_job::group_floats(d_couples));
             d_job.table = d_tables.back().data();
-            add_twiddles(angles);
+            add_twiddles(root, angles);
             add_responses(taps, 0);
             if (d_couples)
                 add_responses(taps, 1);
@@ -117,9 +118,8 @@ private:
      *
      * \return the angle of each row's c, once all have been split
      */
-    std::vector<size_t> plan_first_stage()
+    std::vector<size_t> plan_first_stage(const roots_of_unity& root)
     {
-        const roots_of_unity root(2 * d_size);
         std::vector<size_t> angles{ d_size / 2 };
         for (size_t rows = d_job.rows; rows > 1; rows /= 4) {
             const size_t radix = std::min<size_t>(rows, 4);
@@ -142,9 +142,8 @@ private:
         return &d_tables.back()[row / 4 * rail_job::group_floats(d_couples)];
     }
 
-    void add_twiddles(const std::vector<size_t>& angles)
+    void add_twiddles(const roots_of_unity& root, const std::vector<size_t>& angles)
     {
-        const roots_of_unity root(2 * d_size);
         for (size_t row = 0; row < d_job.rows; ++row) {
             for (size_t l = 1; l < 4; ++l) {
                 const gr_complex twiddle = std::conj(root(angles[row] / 4 * l));
