@@ -85,6 +85,7 @@ add_library(fde_design OBJECT
   align/link_offsets.cc
   align/offset_search.cc
   align/reference_match.cc
+  align/sequence_detector.cc
   align/whitening.cc
   design/capped_inverse.cc
   design/channel_inverse.cc
@@ -135,6 +136,15 @@ add_library(fde_receiver OBJECT
   receiver/acquire/trial_symbols.cc
   receiver/acquire/window_fit.cc
   receiver/array_receiver.cc
+  receiver/frame/demapper.cc
+  receiver/frame/frame_stream.cc
+  receiver/frame/held_symbols.cc
+  receiver/frame/noise_curve.cc
+  receiver/frame/sample_search.cc
+  receiver/frame/symbol_search.cc
+  receiver/frame/sync_word.cc
+  receiver/frame/variance_estimator.cc
+  receiver/frame/word_finder.cc
   receiver/preamble.cc
   receiver/receiver_stream.cc
   receiver/resampler.cc
@@ -225,6 +235,7 @@ add_library(fde_blocks OBJECT
   blocks/runtime/pacer.cc
   blocks/runtime/scheduler.cc
   blocks/runtime/stall_guard.cc
+  blocks/soft_demapper_impl.cc
   blocks/stand_ins/fft_filter.cc
   blocks/stand_ins/fir_filters.cc
   blocks/stand_ins/freq_xlating_fir_filter.cc

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/symbol_block.h"
 #include "receiver/array_receiver.h"
+#include <gnuradio/block_detail.h>
 #include <gnuradio/fde/receiver.h>
 
 namespace gr::fde {
@@ -9,13 +10,15 @@ using namespace detail;
 
 namespace {
 
-class receiver_impl final : public symbol_block<receiver, receiver_stream>
+class receiver_impl final : public symbol_block<receiver, frame_stream>
 {
 public:
     receiver_impl(const receiver_options& options, const std::string& tag)
-        : gr::block("receiver", sample_streams(), sample_streams()),
+        : gr::block("receiver", sample_streams(), symbols_and_variances(1)),
           symbol_block(options, tag)
     {
+        if (options.find_training)
+            expect_no_tags();
     }
 
     bool locked() const override { return d_stream->sync().locked(); }
@@ -25,7 +28,21 @@ public:
     void reset() override { d_stream->restart(); }
 
 private:
-    pmt::pmt_t status_of(const receiver_stream& stream) const override
+    void run(work_call& c) override
+    {
+        d_has_variances = detail()->noutputs() > 1;
+        if (d_has_variances)
+            d_stream->want_variances();
+        symbol_block::run(c);
+    }
+
+    symbol_run pull(work_call& c, frame_stream& stream) override
+    {
+        return stream.pull(c.out(), c.space - c.produced,
+                           d_has_variances ? c.out<float>(1) : nullptr);
+    }
+
+    pmt::pmt_t status_of(const frame_stream& stream) const override
     {
         const synchronizer& now = stream.sync();
         return dict_of({ { "locked", pmt::from_bool(now.locked()) },
@@ -33,16 +50,21 @@ private:
                          { "carrier_offset", pmt::from_double(now.carrier_offset()) },
                          { "clock_offset", pmt::from_double(now.clock_offset()) } });
     }
+
+    bool d_has_variances = false; //!< whether their output is connected
 };
 
 receiver_options options_for(double sps,
                              const digital::constellation_sptr& constellation,
                              const vector_f& training,
                              int feedback_taps,
-                             const std::string& variant)
+                             const std::string& variant,
+                             bool find_training = false)
 {
-    return { within("sps", sps, 2, 64), slicer(points_of(constellation)), training,
-             checked_feedback(feedback_taps), variant_named(variant) };
+    return {
+        within("sps", sps, 2, 64),       slicer(points_of(constellation)), training,
+        checked_feedback(feedback_taps), variant_named(variant),           find_training
+    };
 }
 
 } // namespace
@@ -52,10 +74,12 @@ receiver::sptr receiver::make(double sps,
                               const vector_f& training,
                               const std::string& training_tag,
                               int feedback_taps,
-                              const std::string& variant)
+                              const std::string& variant,
+                              bool find_training)
 {
     return gnuradio::make_block_sptr<receiver_impl>(
-        options_for(sps, constellation, training, feedback_taps, variant), training_tag);
+        options_for(sps, constellation, training, feedback_taps, variant, find_training),
+        training_tag);
 }
 
 vector_f receive(const vector_f& samples,

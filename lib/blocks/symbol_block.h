@@ -1,27 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/constellations.h"
 #include "blocks/runtime/streaming_block.h"
 #include "receiver/sample_queue.h"
 #include "support/errors.h"
 #include "support/fraction.h"
 #include "support/guarded.h"
-#include <gnuradio/digital/constellation.h>
 
 namespace gr::fde::detail {
 
-//! The points of a constellation that a user gave, or a refusal.
-inline vector_f points_of(const digital::constellation_sptr& constellation)
-{
-    if (!constellation)
-        refuse("constellation is missing");
-    if (constellation->dimensionality() != 1)
-        refuse("constellation has ", constellation->dimensionality(),
-               " dimensions; it must have 1");
-    return constellation->points();
-}
-
-//! Runs a symbol_stream or a receiver_stream under the scheduler, and moves the tags.
+//! Runs a symbol_stream or a frame_stream under the scheduler, and moves the tags.
 template <class Block, class Stream>
 class symbol_block : public streaming_block<Block>
 {
@@ -31,6 +20,15 @@ public:
 
 protected:
     virtual pmt::pmt_t status_of(const Stream& stream) const = 0;
+
+    //! Has the stream write its next symbols to the outputs.
+    virtual symbol_run pull(work_call& c, Stream& stream)
+    {
+        return stream.pull(c.out(), c.space - c.produced);
+    }
+
+    //! For a block that does not need tags to find its training.
+    void expect_no_tags() { d_patience = 0; }
 
     void run(work_call& c) override
     {
@@ -131,9 +129,12 @@ private:
     size_t emit(work_call& c, Stream& stream)
     {
         constexpr size_t symbols_between_messages = 16384;
-        const symbol_run run = stream.pull(c.out(), c.space - c.produced);
+        const symbol_run run = pull(c, stream);
         if (run.lock)
             announce_lock(c, stream, pmt::from_bool(*run.lock));
+        if (run.opens == symbol_run::opening::training)
+            c.output.send(make_tag(d_found_key, pmt::PMT_T, this->alias_pmt()),
+                          c.produced);
         while (!d_waiting.empty() && run.count > 0) {
             const tag_t& tag = d_waiting.front();
             const double ahead =
@@ -160,7 +161,8 @@ private:
         return run.count;
     }
 
-    const pmt::pmt_t d_training_key, d_lock_key = pmt::intern("fde_lock");
+    const pmt::pmt_t d_training_key, d_lock_key = pmt::intern("fde_lock"),
+                                     d_found_key = pmt::intern("fde_training");
     std::deque<tag_t> d_waiting; //!< with positions in the queue for their offsets
     size_t d_unreported = 0;
     //! In symbols. There is no patience once there is nothing to say.

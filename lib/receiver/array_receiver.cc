@@ -20,15 +20,29 @@ void array_receiver::finish(vector_f& out)
 void array_receiver::drain(vector_f& out)
 {
     std::array<gr_complex, 64> symbols;
+    std::array<float, 64> variances;
     while (d_stream.is_ready()) {
-        const symbol_run run = d_stream.pull(symbols.data(), symbols.size());
+        const symbol_run run =
+            d_stream.pull(symbols.data(), symbols.size(), variances.data());
+        if (d_notes)
+            note(run, variances.data());
         out.insert(out.end(), symbols.data(), symbols.data() + run.count);
         d_locked = run.lock.value_or(d_locked);
         d_sums.stretches += run.lock.value_or(false);
+        d_sums.words += run.opens == symbol_run::opening::training;
         d_sums.symbols += run.count;
         if (d_locked)
             count(symbols.data(), run.count);
     }
+}
+
+void array_receiver::note(const symbol_run& run, const float* variances)
+{
+    d_notes->variances.insert(d_notes->variances.end(), variances, variances + run.count);
+    if (run.opens == symbol_run::opening::training)
+        d_notes->marks.words.push_back(d_sums.symbols);
+    if (run.lock)
+        d_notes->marks.lock_changes.push_back(d_sums.symbols);
 }
 
 void array_receiver::count(const gr_complex* symbols, size_t n)

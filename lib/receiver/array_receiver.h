@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/receiver_stream.h"
+#include "receiver/frame/frame_stream.h"
 #include <gnuradio/fde/survey.h>
 
 namespace gr::fde::detail {
 
-//! Feeds a receiver_stream from arrays, and sums up the symbols that come with a lock.
+//! Feeds a frame_stream from arrays, and sums up the symbols that come with a lock.
 class array_receiver
 {
 public:
@@ -23,13 +23,28 @@ public:
     //! From now on, the symbols that come with a lock are appended to this too.
     void keep_locked(vector_f& kept) { d_kept = &kept; }
 
+    //! What goes with the symbols.
+    struct notes {
+        std::vector<float> variances;
+        symbol_marks marks;
+    };
+
+    //! From now on, it is appended to this.
+    void keep_notes(notes& kept)
+    {
+        d_notes = &kept;
+        d_stream.want_variances();
+    }
+
 private:
     void drain(vector_f& out);
+    void note(const symbol_run& run, const float* variances);
     void count(const gr_complex* symbols, size_t n);
 
-    receiver_stream d_stream;
+    frame_stream d_stream;
     reception d_sums;
     vector_f* d_kept = nullptr;
+    notes* d_notes = nullptr;
     bool d_locked = false;
     float d_error = 0;                                       //!< of the piece so far
     std::vector<size_t> d_pieces = std::vector<size_t>(800); //!< by tenths of a dB of MER

@@ -33,20 +33,15 @@ gr_complex preamble::decide_header(gr_complex z, gr_complex nearest)
 vector_f header_points(const vector_f& training, const slicer& data)
 {
     constexpr size_t most_points = 8; // a chirp has more, and no header is sent in that
-    constexpr float apart = 0.05f;    // over the spacing: more than rounding gives
-    const auto is_among = [&](const vector_f& points, gr_complex s) {
-        return !points.empty() &&
-               std::norm(s - nearest_of(points, s)) < apart * data.spacing;
-    };
     vector_f points;
     bool is_foreign = false;
     for (const gr_complex s : training) {
-        if (is_among(points, s))
+        if (!points.empty() && data.is_same_point(s, nearest_of(points, s)))
             continue;
         if (points.size() == most_points)
             return {};
         points.push_back(s);
-        is_foreign |= !is_among(data.points, s);
+        is_foreign |= !data.has_point(s);
     }
     return is_foreign ? points : vector_f{};
 }

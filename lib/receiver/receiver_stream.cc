@@ -22,18 +22,20 @@ constexpr size_t least_training_window = 1024;
 
 } // namespace
 
-receiver_stream::receiver_stream(const receiver_options& options)
+receiver_stream::receiver_stream(const receiver_options& options, extra_input extra)
     : d_sps(options.sps),
       d_training(checked_training(options.training)),
       d_training_window(std::clamp<size_t>(
           d_training.size(), least_training_window, acquirer::longest_window)),
       d_sync(options.sps, options.points, options.feedback_taps, options.kind),
-      d_acquirer(options.kind.acquirer_for(
+      d_setup(options.kind.setup_for(
           d_sps, d_sync.reader(), d_sync.core().constellation(), options.feedback_taps)),
+      d_acquirer(options.kind.make_acquirer(d_setup)),
       d_header(header_points(d_training, d_sync.core().constellation())),
-      d_queue({ samples_for(around), samples_for(acquirer::longest_window + around),
-                samples_for(2 * around), std::lrint(real(d_training.size()) * d_sps),
-                std::lrint(d_sps) })
+      d_queue({ samples_for(around + extra.behind),
+                samples_for(acquirer::longest_window + around),
+                samples_for(2 * around + extra.zeros),
+                std::lrint(real(d_training.size()) * d_sps), std::lrint(d_sps) })
 {
     restart();
 }
@@ -64,6 +66,8 @@ void receiver_stream::rewind()
     d_queue.rewind();
     d_sync.rewind();
     d_trained_at.reset();
+    d_sighting.reset();
+    d_opens = {};
     d_said_locked = false;
     restart();
 }
@@ -107,10 +111,21 @@ bool receiver_stream::is_ready() const
     return d_queue.reaches(d_sync.position() + ahead) && has_symbols();
 }
 
+bool receiver_stream::expect_training(int64_t position, acquirer::signal rough)
+{
+    if (!d_queue.insert_mark(position))
+        return false;
+    d_sighting = { position, std::move(rough) };
+    return true;
+}
+
 bool receiver_stream::train()
 {
     d_rough.reset();
     const int64_t mark = *d_queue.next_mark();
+    std::optional<acquirer::signal> rough;
+    if (d_sighting && d_sighting->first <= mark)
+        rough = std::exchange(d_sighting, std::nullopt)->second;
     const auto count = std::min(
         d_training.size(),
         static_cast<size_t>(static_cast<double>(d_queue.take_mark() + 1) / d_sps));
@@ -125,9 +140,12 @@ bool receiver_stream::train()
         expect_packet(count);
         return false;
     }
-    const auto found = d_acquirer->trained(
+    auto found = d_acquirer->trained(
         d_queue.at(mark), d_sps / (1 + d_sync.clock_offset()), window, known, d_header);
-    if (!found || (!found->proven && d_sync.locked() && known.size() < telling_symbols)) {
+    if (!found)
+        found = rough;
+    if (!found ||
+        (!found->proven && !rough && d_sync.locked() && known.size() < telling_symbols)) {
         if (!is_steady && d_sync.locked() && keeps_in_step(known))
             expect_packet(count);
         return false; // or else it was a false alarm
@@ -158,6 +176,7 @@ bool receiver_stream::keeps_in_step(const vector_f& known)
 void receiver_stream::expect_packet(size_t known)
 {
     const auto& core = d_sync.core();
+    d_opens = symbol_run::opening::training;
     d_sync.expect(preamble(d_training.data(), known)
                       .then_header(d_header, core.constellation(), core.error()));
 }
@@ -198,20 +217,21 @@ bool receiver_stream::search()
         d_rough = std::move(seen.signal);
         return false;
     }
-    if (d_sync.is_coasting())
-        line_up(*seen.signal);
+    d_opens = d_sync.is_coasting() && line_up(*seen.signal)
+                  ? symbol_run::opening::same_signal
+                  : symbol_run::opening::new_signal;
     d_sync.follow(position, *seen.signal);
     return true;
 }
 
 // If it is the same signal, it must not slip.
-void receiver_stream::line_up(acquirer::signal& found)
+bool receiver_stream::line_up(acquirer::signal& found)
 {
     const gr_complex* x = d_queue.at(d_sync.position());
     const window_samples present = d_acquirer->read(x, d_sync.grid(), compared_symbols);
-    d_acquirer->align(found, x,
-                      d_acquirer->symbols(d_sync.core().current(), present.centre(), 0,
-                                          compared_symbols));
+    return d_acquirer->align(found, x,
+                             d_acquirer->symbols(d_sync.core().current(),
+                                                 present.centre(), 0, compared_symbols));
 }
 
 bool receiver_stream::reacquire()
@@ -248,6 +268,7 @@ symbol_run receiver_stream::pull(gr_complex* out, size_t space)
         run.count =
             std::min(run.count, static_cast<size_t>(d_schedule.next() - d_symbols));
     run.mark = std::exchange(d_trained_at, std::nullopt);
+    run.opens = std::exchange(d_opens, {});
     run.base = d_sync.position();
     run.first_centre = d_sync.grid().first;
     run.spacing = d_sync.grid().spacing;

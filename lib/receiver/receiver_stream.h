@@ -13,10 +13,12 @@ struct receiver_options {
     vector_f training;
     size_t feedback_taps = 0;
     const variant& kind = variant_named("plain");
+    bool find_training = false; //!< for a frame_stream
 };
 
 /*!
- * \brief The receiver without a scheduler. It has the members of a symbol_stream.
+ * \brief Samples in, symbols out, as soon as they can be made. It has the members of a
+ * symbol_stream.
  *
  * While there is no lock, and at each training mark, the symbols wait while the acquirer
  * looks at the input ahead. What it finds goes to the synchronizer.
@@ -24,10 +26,28 @@ struct receiver_options {
 class receiver_stream
 {
 public:
-    explicit receiver_stream(const receiver_options& options);
+    //! In symbols: what others read of the queue, before the next symbol and past the
+    //! end.
+    struct extra_input {
+        size_t behind, zeros;
+    };
+
+    explicit receiver_stream(const receiver_options& options, extra_input extra = {});
 
     sample_queue& queue() { return d_queue; }
+    const sample_queue& queue() const { return d_queue; }
     const synchronizer& sync() const { return d_sync; }
+    const acquirer::setup& setup() const { return d_setup; }
+    const acquirer& finder() const { return *d_acquirer; }
+
+    /*!
+     * Says that training starts at a sample, as a tag would, unless one has said so. If
+     * symbols have been made from there on, they will be made again.
+     *
+     * \param rough is started from if nothing better can be solved for
+     */
+    bool expect_training(int64_t position, acquirer::signal rough);
+    bool expects_training() const { return d_sighting || d_trained_at; }
 
     //! At two samples a symbol, for the input's own level.
     coefficients taps() const;
@@ -66,12 +86,13 @@ private:
     size_t search_window() const;
     bool search();
     bool reacquire();
-    void line_up(acquirer::signal& found);
+    bool line_up(acquirer::signal& found);
 
     double d_sps;
     vector_f d_training;
     size_t d_training_window;
     synchronizer d_sync;
+    acquirer::setup d_setup;
     std::unique_ptr<acquirer> d_acquirer;
     vector_f d_header; //!< the points of one that may follow the training
     sample_queue d_queue;
@@ -79,6 +100,8 @@ private:
     std::optional<acquirer::signal> d_rough; //!< found, but worth a look at more symbols
     int64_t d_symbols = 0;                   //!< that have come out
     std::optional<int64_t> d_trained_at;     //!< the mark of the next symbol
+    std::optional<std::pair<int64_t, acquirer::signal>> d_sighting; //!< of training
+    symbol_run::opening d_opens = {}; //!< at the next symbol
     bool d_said_locked = false;
 };
 

@@ -59,6 +59,19 @@ void sample_queue::mark(int64_t position, double strength)
     d_marks.push_back({ position, strength });
 }
 
+bool sample_queue::insert_mark(int64_t position)
+{
+    const int64_t near = d_sizes.training / 2;
+    const auto later =
+        std::find_if(d_marks.begin(), d_marks.end(), [&](const training_mark& each) {
+            return each.position > position - near;
+        });
+    if (later != d_marks.end() && later->position < position + near)
+        return false;
+    d_marks.insert(later, { position, INFINITY });
+    return true;
+}
+
 int64_t sample_queue::take_mark()
 {
     const int64_t first = d_marks.front().position;

@@ -9,6 +9,14 @@ namespace gr::fde::detail {
 
 //! Symbols that are evenly spaced. Positions count input samples from the stream's start.
 struct symbol_run {
+    //! What begins at the first of them.
+    enum class opening {
+        nothing,
+        training,    //!< which has been found to be there
+        same_signal, //!< a lock that was found blind, and lined up with the last
+        new_signal   //!< a lock that was found blind, and may be any way round
+    };
+
     size_t count = 0;
     int64_t base = 0;
     double first_centre = 0; //!< after `base`
@@ -16,6 +24,7 @@ struct symbol_run {
     bool has_new_taps = false;
     std::optional<int64_t> mark = {}; //!< of the training that its first symbol starts
     std::optional<bool> lock = {};    //!< what it changes to at the first symbol
+    opening opens = opening::nothing;
 };
 
 //! Copies samples, with zeros for values that are not finite, or nearly not.
@@ -57,6 +66,9 @@ public:
      * within one sequence, a weaker one is a correlator's sidelobe, and is ignored.
      */
     void mark(int64_t position, double strength);
+
+    //! The same for any sample that is kept. It is declined if a mark is near already.
+    bool insert_mark(int64_t position);
 
     std::optional<int64_t> next_mark() const
     {

@@ -51,6 +51,14 @@ public:
         }
     }
 
+    //! Whether it has this point, but for rounding.
+    bool has_point(gr_complex s) const { return is_same_point(s, nearest_of(points, s)); }
+    bool is_same_point(gr_complex a, gr_complex b) const
+    {
+        constexpr float apart = 0.05f; // over the spacing: more than rounding gives
+        return std::norm(a - b) < apart * spacing;
+    }
+
     //! The nearest angle that turns the constellation into itself.
     double nearest_symmetry(double angle) const;
 

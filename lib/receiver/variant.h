@@ -15,13 +15,12 @@ struct variant {
         return turn * 2 * pi / points.symmetry;
     }
 
-    std::unique_ptr<acquirer> acquirer_for(double sps,
-                                           const resampler& reader,
-                                           const slicer& points,
-                                           size_t feedback_taps) const
+    acquirer::setup setup_for(double sps,
+                              const resampler& reader,
+                              const slicer& points,
+                              size_t feedback_taps) const
     {
-        return make_acquirer(
-            { sps, reader, points, feedback_taps, rotation(points), outputs });
+        return { sps, reader, points, feedback_taps, rotation(points), outputs };
     }
 
     const char* name;

@@ -40,13 +40,17 @@ public:
      * \param variant "plain"; "offset" if Q comes half a symbol after I, as in OQPSK; or
      *        "rotating" if each symbol is turned on by half the constellation's symmetry,
      *        as in π/4-DQPSK. The output is plain in each case.
+     * \param find_training whether to look for the training, at any level, timing and
+     *        carrier, so that it needs no tag. Noise or random data pass for it less than
+     *        once in a million symbols. Training that is too short for that is refused.
      */
     static sptr make(double sps,
                      const digital::constellation_sptr& constellation,
                      const std::vector<gr_complex>& training = {},
                      const std::string& training_tag = "corr_est",
                      int feedback_taps = 0,
-                     const std::string& variant = "plain");
+                     const std::string& variant = "plain",
+                     bool find_training = false);
 
     //! Whether the decisions are right, but for noise and the constellation's symmetry.
     virtual bool locked() const = 0;

@@ -27,6 +27,7 @@ struct modulation {
     std::string name;
     std::vector<gr_complex> points; //!< at a mean power of 1
     std::string variant = "plain";  //!< as a receiver takes it
+    std::vector<int> bits = {};     //!< of each point, as a number
 };
 
 //! Throws std::invalid_argument for a name that none has.
@@ -78,6 +79,13 @@ struct reception {
     double mer_db = 0;                //!< the median while there was a lock
     double carrier_offset = 0;        //!< the mean over that time, in cycles a symbol
     double clock_offset = 0;          //!< likewise, as a ratio
+    uint64_t words = 0;               //!< how often the training was found
+};
+
+//! Some of a signal_receiver's symbols, counted from its very first.
+struct symbol_marks {
+    std::vector<uint64_t> words;        //!< where the training begins
+    std::vector<uint64_t> lock_changes; //!< where the lock comes and goes, by turns
 };
 
 //! A tuner and a receiver. The symbols have a mean power of 1.
@@ -88,10 +96,12 @@ public:
      * \param facts must have the symbol rate and the modulation
      * \param opening a million samples or so, which process() must still get. They show
      *        whether there is a DC spike or audio's mirror image to remove.
+     * \param training a sync word to look for, as a receiver does with find_training
      */
     signal_receiver(double sample_rate,
                     const signal_facts& facts,
-                    const std::vector<gr_complex>& opening);
+                    const std::vector<gr_complex>& opening,
+                    const std::vector<gr_complex>& training = {});
     ~signal_receiver();
 
     //! The symbols that these samples complete. They are valid until the next call.
@@ -99,6 +109,10 @@ public:
 
     //! The last symbols.
     const std::vector<gr_complex>& finish();
+
+    //! Of the symbols that the last of those calls gave.
+    const std::vector<float>& variances() const;
+    const symbol_marks& marks() const;
 
     reception summary() const;
 

@@ -4,6 +4,7 @@
 #include "fft/aligned.h"
 #include <algorithm>
 #include <cstring>
+#include <gnuradio/io_signature.h>
 #include <gnuradio/tags.h>
 #include <vector>
 
@@ -22,12 +23,13 @@ class gathered_input
 {
 public:
     //! The memory is not touched, so a block that never gathers does not pay for it.
-    gathered_input(size_t ports, size_t item_size, size_t capacity)
-        : d_item_size(item_size),
-          d_capacity(capacity),
-          d_bytes(allocate_aligned<char>(ports * item_size * capacity)),
-          d_ports(ports)
+    gathered_input(const io_signature& ports, size_t capacity)
+        : d_capacity(capacity), d_ports(ports.min_streams())
     {
+        for (int port = 0; port < ports.min_streams(); ++port) {
+            const size_t size = ports.sizeof_stream_item(port);
+            d_stores.push_back({ size, allocate_aligned<char>(size * capacity) });
+        }
         pop(0);
     }
 
@@ -41,7 +43,7 @@ public:
     void push(const void* const* ports, size_t n, const std::vector<tag_t>& tags)
     {
         for (size_t port = 0; port < d_ports.size(); ++port)
-            std::memcpy(item(port, d_end), ports[port], n * d_item_size);
+            std::memcpy(item(port, d_end), ports[port], n * d_stores[port].item_size);
         for (const tag_t& tag : tags)
             d_tags.emplace_back(tag).offset += d_end;
         d_end += n;
@@ -67,13 +69,18 @@ public:
     }
 
 private:
+    struct store {
+        size_t item_size;
+        aligned_ptr<char> bytes;
+    };
+
     char* item(size_t port, size_t index)
     {
-        return d_bytes.get() + (port * d_capacity + index) * d_item_size;
+        return d_stores[port].bytes.get() + index * d_stores[port].item_size;
     }
 
-    size_t d_item_size, d_capacity;
-    aligned_ptr<char> d_bytes;
+    size_t d_capacity;
+    std::vector<store> d_stores; //!< for each port
     std::vector<const void*> d_ports;
     size_t d_first = 0, d_end = 0;
     std::vector<tag_t> d_tags;

@@ -28,9 +28,7 @@ size_t longest_batch(const block& b, double rate, size_t call)
 gatherer::gatherer(block& owner, double rate, size_t call, tag_reader read_tags)
     : d_owner(owner),
       d_read_tags(std::move(read_tags)),
-      d_held(static_cast<size_t>(owner.input_signature()->min_streams()),
-             owner.input_signature()->sizeof_stream_item(0),
-             longest_batch(owner, rate, call))
+      d_held(*owner.input_signature(), longest_batch(owner, rate, call))
 {
 }
 

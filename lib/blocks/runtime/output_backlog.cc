@@ -13,35 +13,39 @@ constexpr std::chrono::milliseconds wait_for_end{ 20 };
 
 } // namespace
 
-output_backlog::output_backlog(block& owner)
-    : d_owner(owner),
-      d_item_size(owner.output_signature()->sizeof_stream_item(0)),
-      d_room(owner.output_signature()->min_streams())
+output_backlog::output_backlog(block& owner) : d_owner(owner)
 {
+    const io_signature& ports = *owner.output_signature();
+    for (int port = 0; port < ports.max_streams(); ++port)
+        d_item_sizes.push_back(ports.sizeof_stream_item(port));
+    d_bytes.resize(d_item_sizes.size());
+    d_room.reserve(d_item_sizes.size());
     need_space(1);
 }
 
 void output_backlog::need_space(size_t items)
 {
     d_capacity = items;
-    d_bytes.resize(d_room.size() * items * d_item_size);
+    for (size_t port = 0; port < d_bytes.size(); ++port)
+        d_bytes[port].resize(items * d_item_sizes[port]);
 }
 
 char* output_backlog::own(size_t port, size_t index)
 {
-    return d_bytes.data() + (port * d_capacity + index) * d_item_size;
+    return d_bytes[port].data() + index * d_item_sizes[port];
 }
 
 char* output_backlog::schedulers(size_t port, size_t index) const
 {
-    return static_cast<char*>(d_given.ports[port]) + index * d_item_size;
+    return static_cast<char*>(d_given.ports[port]) + index * d_item_sizes[port];
 }
 
 void output_backlog::drain()
 {
     const size_t n = std::min(d_given.space - d_handed, d_end - d_first);
     for (size_t port = 0; n > 0 && port < d_room.size(); ++port)
-        std::copy_n(own(port, d_first), n * d_item_size, schedulers(port, d_handed));
+        std::copy_n(own(port, d_first), n * d_item_sizes[port],
+                    schedulers(port, d_handed));
     d_first += n;
     d_handed += n;
 }
@@ -50,6 +54,7 @@ std::optional<output_backlog::room> output_backlog::open(const gr_vector_void_st
                                                          size_t space)
 {
     d_given = { ports.data(), space };
+    d_room.resize(ports.size());
     d_handed = 0;
     drain();
     if (d_first < d_end)
@@ -107,7 +112,7 @@ size_t output_backlog::close(const gatherer& input, bool is_busy)
         d_first = 0;
         d_end = 1;
         for (size_t port = 0; port < d_room.size(); ++port)
-            std::copy_n(schedulers(port, d_handed), d_item_size, own(port, 0));
+            std::copy_n(schedulers(port, d_handed), d_item_sizes[port], own(port, 0));
     }
     auto next = d_tags.begin();
     for (; next != d_tags.end() && next->first < d_sent + d_handed; ++next) {

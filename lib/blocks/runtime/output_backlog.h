@@ -64,8 +64,9 @@ private:
     std::optional<pacer::time> keep_until(const gatherer& input, bool is_busy);
 
     block& d_owner;
-    size_t d_item_size, d_capacity = 1;
-    std::vector<char> d_bytes;
+    size_t d_capacity = 1;
+    std::vector<size_t> d_item_sizes;       //!< of each port that may be connected
+    std::vector<std::vector<char>> d_bytes; //!< likewise
     size_t d_first = 0, d_end = 0;
     std::optional<pacer::time> d_due;
     bool d_is_between = false;

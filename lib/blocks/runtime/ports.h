@@ -14,4 +14,10 @@ io_signature::sptr sample_streams(int count = 1, size_t vector_length = 1)
                               static_cast<int>(vector_length * sizeof(Item)));
 }
 
+//! A stream of symbols, and one of their variances unless `least` is 1.
+inline io_signature::sptr symbols_and_variances(int least)
+{
+    return io_signature::make2(least, 2, sizeof(gr_complex), sizeof(float));
+}
+
 } // namespace gr::fde::detail

@@ -32,20 +32,42 @@ vector_f at_unit_power(vector_f points)
     return points;
 }
 
+//! Gray's code, in which neighbours differ by one bit.
+std::vector<int> gray(int count)
+{
+    std::vector<int> bits(count);
+    for (int i = 0; i < count; ++i)
+        bits[i] = i ^ i >> 1;
+    return bits;
+}
+
+//! For square(): I has the first half of the bits.
+std::vector<int> gray_on_rails(int side)
+{
+    std::vector<int> bits;
+    for (const int re : gray(side))
+        for (const int im : gray(side))
+            bits.push_back(re * side + im);
+    return bits;
+}
+
 } // namespace
 
 const std::vector<modulation>& modulations()
 {
     constexpr double outer_ring = 2.85; // DVB-S2's, at a code rate of 3/4
+    static const std::vector<int> dvb_s2{ 12, 14, 15, 13, 4,  0, 8, 10,
+                                          2,  6,  7,  3,  11, 9, 1, 5 };
     static const std::vector<modulation> all{
-        { "bpsk", ring(2, 1, 0) },
-        { "qpsk", at_unit_power(square(2)) },
-        { "oqpsk", at_unit_power(square(2)), "offset" },
-        { "pi4dqpsk", at_unit_power(square(2)), "rotating" },
-        { "8psk", ring(8, 1, 0) },
-        { "16qam", at_unit_power(square(4)) },
-        { "16apsk", at_unit_power(ring(12, outer_ring, 0.5, ring(4, 1, 0.5))) },
-        { "64qam", at_unit_power(square(8)) }
+        { "bpsk", ring(2, 1, 0), "plain", gray(2) },
+        { "qpsk", at_unit_power(square(2)), "plain", gray_on_rails(2) },
+        { "oqpsk", at_unit_power(square(2)), "offset", gray_on_rails(2) },
+        { "pi4dqpsk", at_unit_power(square(2)), "rotating", gray_on_rails(2) },
+        { "8psk", ring(8, 1, 0), "plain", gray(8) },
+        { "16qam", at_unit_power(square(4)), "plain", gray_on_rails(4) },
+        { "16apsk", at_unit_power(ring(12, outer_ring, 0.5, ring(4, 1, 0.5))), "plain",
+          dvb_s2 },
+        { "64qam", at_unit_power(square(8)), "plain", gray_on_rails(8) }
     };
     return all;
 }

@@ -88,18 +88,18 @@ struct signal_receiver::state {
           double carrier,
           const vector_f& taps,
           const modulation& sent,
-          int feedback_taps)
+          int feedback_taps,
+          const vector_f& training)
         : decimation(decimation_for(sps)),
           delay(taps.size() / 2),
           early(delay / decimation),
           tuner({ taps, { carrier }, sps },
                 { .block_size = piece, .rate = { 1, decimation } }),
-          receiver({ sps / real(decimation),
-                     slicer(sent.points),
-                     {},
-                     checked_feedback(feedback_taps),
-                     variant_named(sent.variant) })
+          receiver({ sps / real(decimation), slicer(sent.points), training,
+                     checked_feedback(feedback_taps), variant_named(sent.variant),
+                     !training.empty() })
     {
+        receiver.keep_notes(notes);
     }
 
     void take(const gr_complex* x, size_t n)
@@ -122,12 +122,14 @@ struct signal_receiver::state {
     std::optional<dc_remover> dc_offset;
     tuner_engine tuner;
     array_receiver receiver;
+    array_receiver::notes notes;
     vector_f finite = vector_f(piece), tuned = vector_f(piece), symbols;
 };
 
 signal_receiver::signal_receiver(double sample_rate,
                                  const signal_facts& facts,
-                                 const vector_f& opening)
+                                 const vector_f& opening,
+                                 const vector_f& training)
 {
     check_facts(sample_rate, facts);
     if (!facts.symbol_rate || !facts.modulation)
@@ -140,7 +142,7 @@ signal_receiver::signal_receiver(double sample_rate,
     shape.add(finite.data(), finite.size());
     d_state = std::make_unique<state>(
         sps, carrier, taps_for(shape_for(sps, carrier, shape.is_audio()), sps),
-        modulation_named(*facts.modulation), facts.feedback_taps.value_or(0));
+        modulation_named(*facts.modulation), facts.feedback_taps.value_or(0), training);
     if (carrier != 0)
         d_state->dc_offset = opening_dc_remover(finite, sps);
 }
@@ -150,6 +152,7 @@ signal_receiver::~signal_receiver() = default;
 const vector_f& signal_receiver::process(const gr_complex* samples, size_t n)
 {
     d_state->symbols.clear();
+    d_state->notes = {};
     d_state->take(samples, n);
     return d_state->symbols;
 }
@@ -161,6 +164,13 @@ const vector_f& signal_receiver::finish()
     d_state->receiver.finish(d_state->symbols);
     return d_state->symbols;
 }
+
+const std::vector<float>& signal_receiver::variances() const
+{
+    return d_state->notes.variances;
+}
+
+const symbol_marks& signal_receiver::marks() const { return d_state->notes.marks; }
 
 reception signal_receiver::summary() const { return d_state->receiver.summary(); }
 

@@ -73,8 +73,9 @@ bool trials::shows(const detection& seen,
     std::copy(seen.samples.x.data() + seen.first, seen.samples.x.data() + seen.end,
               &x[margin]);
     const resampler reader(sps);
+    const variant& kind = variant_named(sent.variant);
     const auto search =
-        variant_named(sent.variant).acquirer_for(sps, reader, points_of(sent), 0);
+        kind.make_acquirer(kind.setup_for(sps, reader, points_of(sent), 0));
 
     // The middle is least likely to be a preamble. A change of level cuts a window short.
     const auto symbols = static_cast<size_t>(real(seen.end - seen.first) / sps);

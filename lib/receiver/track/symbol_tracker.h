@@ -40,6 +40,12 @@ public:
     //! Turns the filter's next outputs into `n` symbols.
     void process(const gr_complex* filtered, gr_complex* symbols, size_t n);
 
+    //! Where the decisions of the block's next symbols will be, until more follow them.
+    const gr_complex* next_decisions() const
+    {
+        return &d_decisions[d_feedback.size() + d_done];
+    }
+
     //! As the filter's output must see them. They are zero where nothing can be learnt.
     const vector_f& errors() const { return d_errors; }
 

@@ -6,7 +6,6 @@ namespace {
 
 constexpr size_t ntaps = acquirer::ntaps;
 constexpr size_t first_centre = ntaps + 1; // in the block's samples
-constexpr size_t block_symbols = 48;       // what the smallest transform holds
 
 // The first step costs 0.2 dB and the least next to nothing. A dozen blocks that agree
 // lead from the least to the largest.
@@ -75,7 +74,7 @@ synchronizer::synchronizer(double sps,
     : d_sps(sps),
       d_rotation(kind.rotation(points)),
       d_reader(sps),
-      d_core({ ntaps, 2, block_symbols, kind.outputs },
+      d_core({ ntaps, 2, most_symbols, kind.outputs },
              [&](size_t block) {
                  return kind.make_tracker(
                      { points, block, feedback_taps, d_rotation, kind.outputs });

@@ -21,6 +21,9 @@ namespace gr::fde::detail {
 class synchronizer
 {
 public:
+    static constexpr size_t most_symbols =
+        48; //!< in a block: what the smallest transform holds
+
     synchronizer(double sps,
                  const slicer& points,
                  size_t feedback_taps,
@@ -37,6 +40,9 @@ public:
     bool is_tracking() const { return d_state == state::tracking; }
     bool is_coasting() const { return d_state == state::coasting; }
     bool locked() const { return is_tracking() && d_lock.locked(); }
+
+    //! Whether the lock is beyond doubt, and no pulse hides the signal.
+    bool is_calm() const { return locked() && is_sure(); }
 
     //! Whether the lock is beyond doubt, with no gap in this block so far.
     bool is_steady() const

@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/fde/receiver.h>
+#include <gnuradio/fde/soft_demapper.h>
 #include <gnuradio/fde/survey.h>
 
 namespace gr::fde::python {
@@ -10,12 +11,22 @@ namespace {
 using any_constellation =
     std::variant<std::string, digital::constellation_sptr, flat<gr_complex>>;
 
-digital::constellation_sptr with_points(sample_vector points)
+digital::constellation_sptr with_points(sample_vector points,
+                                        const std::vector<int>& bits = {})
 {
     if (points.empty())
         detail::refuse("constellation has no points");
     return digital::constellation_calcdist::make(
-        points, {}, 1, 1, digital::constellation::NO_NORMALIZATION);
+        points, bits, 1, 1, digital::constellation::NO_NORMALIZATION);
+}
+
+digital::constellation_sptr constellation_of(const any_constellation& given)
+{
+    if (const auto* name = std::get_if<std::string>(&given))
+        return with_points(modulation_named(*name).points, modulation_named(*name).bits);
+    if (const auto* points = std::get_if<flat<gr_complex>>(&given))
+        return with_points(*points);
+    return std::get<digital::constellation_sptr>(given);
 }
 
 auto receive_any(samples x,
@@ -24,7 +35,6 @@ auto receive_any(samples x,
                  int feedback_taps,
                  std::string variant)
 {
-    digital::constellation_sptr constellation;
     if (const auto* name = std::get_if<std::string>(&given)) {
         const modulation& named = modulation_named(*name);
         if (variant == "plain")
@@ -32,13 +42,32 @@ auto receive_any(samples x,
         if (named.variant != "plain" && named.variant != variant)
             detail::refuse("'", *name, "' has the variant '", named.variant, "', not '",
                            variant, "'");
-        constellation = with_points(named.points);
-    } else if (const auto* points = std::get_if<flat<gr_complex>>(&given)) {
-        constellation = with_points(*points);
-    } else {
-        constellation = std::get<digital::constellation_sptr>(given);
     }
-    return to_array(unlocked(receive, x, sps, constellation, feedback_taps, variant));
+    return to_array(
+        unlocked(receive, x, sps, constellation_of(given), feedback_taps, variant));
+}
+
+void bind_soft_bits(py::module_& module)
+{
+    bind_block<soft_demapper>(
+        module, "soft_demapper",
+        R"(Symbols and their variances in, soft bits out: ln(P(1) / P(0)).
+
+Each symbol's highest bit comes first. A variance that is not a positive number gives 0.
+
+constellation: a gnuradio.digital constellation of 2, 4, 8 or more points.)")
+        .def(py::init(&soft_demapper::make), "constellation"_a);
+
+    module.def(
+        "soft_bits",
+        [](samples symbols, const flat<float>& variances,
+           const any_constellation& given) {
+            return to_array(
+                unlocked(soft_bits, symbols, variances, constellation_of(given)));
+        },
+        "symbols"_a, "variances"_a, "constellation"_a,
+        "What a soft_demapper gives for two arrays of one length. The constellation may "
+        "also be one of modulation_names(), or an array of points.");
 }
 
 void bind_receiver(py::module_& module)
@@ -48,17 +77,19 @@ void bind_receiver(py::module_& module)
         R"(A PSK, QAM or APSK signal in, symbols out, with nothing to tune.
 
 It finds the level, the clock (within 5000 ppm), the carrier (within 0.2 cycles a symbol),
-the channel and the IQ imbalance. A tag 'fde_lock' marks each change of locked().
+the channel and the IQ imbalance. A tag 'fde_lock' marks each change of locked(), and
+'fde_training' the first training symbol. An optional second output has the variances.
 
 sps: nominal input samples per symbol, from 2 to 64, whole or not.
 constellation: a gnuradio.digital constellation.
 training: known symbols, or none. They also fix the phase.
 training_tag: marks the sample at the centre of the first training symbol.
 feedback_taps: how many earlier decisions have their echoes subtracted.
-variant: "plain", "offset" (as OQPSK) or "rotating" (as pi/4-DQPSK).)")
+variant: "plain", "offset" (as OQPSK) or "rotating" (as pi/4-DQPSK).
+find_training: look for the training, so that it needs no tag.)")
         .def(py::init(with_arrays(&receiver::make)), "sps"_a, "constellation"_a,
              "training"_a = py::list(), "training_tag"_a = "corr_est",
-             "feedback_taps"_a = 0, "variant"_a = "plain")
+             "feedback_taps"_a = 0, "variant"_a = "plain", "find_training"_a = false)
         .def("locked", &receiver::locked, without_gil(),
              "Whether the decisions are right, but for noise and symmetry.")
         .def("evm_db", &receiver::evm_db, without_gil(),
@@ -75,8 +106,8 @@ variant: "plain", "offset" (as OQPSK) or "rotating" (as pi/4-DQPSK).)")
         "receive", receive_any, "samples"_a, "sps"_a, "constellation"_a,
         "feedback_taps"_a = 0, "variant"_a = "plain",
         "The symbols that a receiver gives for an array of samples, with no flowgraph. "
-        "The "
-        "constellation may also be one of modulation_names(), or an array of points.");
+        "The constellation may also be one of modulation_names(), or an array of "
+        "points.");
 }
 
 void bind_findings(py::module_& module)
@@ -87,7 +118,8 @@ void bind_findings(py::module_& module)
         .def_readonly("name", &modulation::name)
         .def_property_readonly("points",
                                [](const modulation& m) { return to_array(m.points); })
-        .def_readonly("variant", &modulation::variant);
+        .def_readonly("variant", &modulation::variant)
+        .def_readonly("bits", &modulation::bits, "Those of each point, as a number.");
     module.def("modulation_named", modulation_named, "name"_a, "The one of this name.");
 
     using real = std::optional<double>;
@@ -111,7 +143,13 @@ void bind_findings(py::module_& module)
         .def_readonly("stretches", &reception::stretches, "In how many stretches.")
         .def_readonly("mer_db", &reception::mer_db, "The median while there was a lock.")
         .def_readonly("carrier_offset", &reception::carrier_offset, "In cycles a symbol.")
-        .def_readonly("clock_offset", &reception::clock_offset, "As a ratio.");
+        .def_readonly("clock_offset", &reception::clock_offset, "As a ratio.")
+        .def_readonly("words", &reception::words, "How often the training was found.");
+    py::class_<symbol_marks>(module, "symbol_marks",
+                             "Symbols, counted from the very first.")
+        .def_readonly("words", &symbol_marks::words, "Where the training begins.")
+        .def_readonly("lock_changes", &symbol_marks::lock_changes,
+                      "Where the lock comes or goes. The very first is where it comes.");
 }
 
 // The two classes are for one thread, so the GIL stays held.
@@ -133,10 +171,11 @@ void bind_survey(py::module_& module)
 
     py::class_<signal_receiver>(module, "signal_receiver",
                                 "receive_signal for a stream of any length.")
-        .def(init_with_arrays<signal_receiver, double, const signal_facts&,
+        .def(init_with_arrays<signal_receiver, double, const signal_facts&, sample_vector,
                               sample_vector>(),
-             "sample_rate"_a, "facts"_a, "opening"_a,
-             "opening: the first million samples or so, which process() must still get.")
+             "sample_rate"_a, "facts"_a, "opening"_a, "training"_a = py::list(),
+             "opening: the first million samples or so, which process() must still get.\n"
+             "training: a sync word to look for, on the modulation's points.")
         .def(
             "process",
             [](signal_receiver& self, samples x) {
@@ -146,6 +185,13 @@ void bind_survey(py::module_& module)
         .def(
             "finish", [](signal_receiver& self) { return to_array(self.finish()); },
             "The last symbols.")
+        .def(
+            "variances",
+            [](const signal_receiver& self) { return to_array(self.variances()); },
+            "Those of the symbols that the last call gave.")
+        .def(
+            "marks", [](const signal_receiver& self) { return self.marks(); },
+            "What happened among those symbols.")
         .def("summary", &signal_receiver::summary, "The reception so far.");
     module.def(
         "receive_signal",
@@ -162,6 +208,7 @@ void bind_survey(py::module_& module)
 void bind_receivers(py::module_& module)
 {
     bind_receiver(module);
+    bind_soft_bits(module);
     bind_findings(module);
     bind_survey(module);
 }

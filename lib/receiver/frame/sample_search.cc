@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/frame/sample_search.h"
+
+#include "dsp/interpolation.h"
+#include "filter/sequences.h"
+#include "receiver/track/lock_detector.h"
+
+namespace gr::fde::detail {
+namespace {
+
+//! Of its likeness, a word keeps at least this share when the samples miss its centres by
+//! a quarter of a symbol.
+constexpr double between_samples = 0.8;
+
+//! Places that one look examines, which bounds its work on any input.
+constexpr int most_examined = 3;
+
+//! A mean with this times the power that chance gives is a radio's DC offset.
+constexpr double telling_mean = 8;
+
+//! What the matched filter makes of the word, at two samples a symbol.
+vector_f
+waveform_of(const vector_f& word, const vector_f& pulse, const acquirer::setup& s)
+{
+    vector_d sent(2 * word.size());
+    for (size_t k = 0; k < word.size(); ++k) {
+        const complex_d turn = std::polar(1.0, s.rotation * real(k));
+        sent[2 * k] += double{ word[k].real() } * turn;
+        sent[2 * k + s.outputs - 1] += complex_d(0, word[k].imag()) * turn;
+    }
+    const vector_d heard = convolve(convolve(sent, widen(pulse)), widen(pulse));
+    return { &heard[pulse.size() - 1], &heard[pulse.size() - 1] + sent.size() };
+}
+
+direct_fir filter_of(const vector_f& taps)
+{
+    return direct_fir({ taps.data(), nullptr, taps.size() });
+}
+
+} // namespace
+
+sample_search::sample_search(const sync_word& word,
+                             const acquirer& reader,
+                             const acquirer::setup& given)
+    : d_word(word),
+      d_acquirer(reader),
+      d_setup(given),
+      d_matched_filter(filter_of(reader.matched_filter(0).taps.direct)),
+      d_detector(waveform_of(word.symbols, reader.matched_filter(0).taps.direct, given),
+                 sync_word::widest_carrier / 2),
+      d_lead(d_matched_filter.reach()),
+      d_samples(d_lead + d_detector.places() + d_detector.length() - 1),
+      d_filtered(d_samples.size() - d_lead),
+      d_likeness(d_detector.places())
+{
+}
+
+int64_t sample_search::reach() const
+{
+    return std::lrint(
+        real(d_word.offset + d_filtered.size() / 2 + window_samples::margin + 1) *
+        d_setup.sps);
+}
+
+// Place 0 is half a symbol early, so that each place that counts has two neighbours.
+symbol_grid sample_search::read(const gr_complex* x)
+{
+    constexpr size_t delay = acquirer::ntaps / 2;
+    const symbol_grid grid{ (real(d_word.offset) - 0.5) * d_setup.sps, d_setup.sps, 1 };
+    grid.moved((real(delay) - real(d_lead)) / 2)
+        .read(d_setup.reader, x, d_samples.size(), d_samples.data());
+    const auto gain = static_cast<float>(unit_gain(energy(d_samples), d_samples.size()));
+    for (gr_complex& z : d_samples)
+        z *= gain;
+    d_matched_filter.filter(&d_samples[d_lead], d_filtered.size(), 1, d_filtered.data());
+    return { grid.first, grid.spacing, gain };
+}
+
+sample_search::outcome sample_search::look(const gr_complex* x)
+{
+    const symbol_grid grid = read(x);
+    d_likeness = d_detector.scan(d_filtered.data(), d_detector.places());
+    const double floor =
+        between_samples * sequence_detector::between_carriers * d_word.threshold;
+    const size_t last = d_likeness.size() - 1, length = d_detector.length();
+    outcome result{ real(last - 1) * d_setup.sps / 2 };
+
+    // From the best peak down. Once a word is found, only an earlier one can replace it.
+    size_t end = last;
+    float below = INFINITY;
+    for (int tries = 0; tries < most_examined; ++tries) {
+        size_t peak = 0;
+        float height = 0;
+        for (size_t i = 1; i < end; ++i)
+            if (const float own = d_likeness[i]; own > height && own < below &&
+                                                 own >= d_likeness[i - 1] &&
+                                                 own >= d_likeness[i + 1])
+                std::tie(height, peak) = std::pair(own, i);
+        if (!(height > floor))
+            break;
+        below = height;
+        std::optional<acquirer::signal> found = examine(x, grid, peak);
+        if (!found)
+            continue;
+        // Near the end, it may be a part of a word that the next look sees whole.
+        result = peak + length > last ? outcome{ real(peak - 2) * d_setup.sps / 2 }
+                                      : outcome{ found->grid.first, std::move(found) };
+        end = peak - std::min(peak, length - 2);
+    }
+    return result;
+}
+
+std::optional<acquirer::signal>
+sample_search::examine(const gr_complex* x, const symbol_grid& whole, size_t place) const
+{
+    const size_t length = d_detector.length(), symbols = d_word.symbols.size();
+    const auto height = [&](size_t i) { return std::sqrt(double{ d_likeness[i] }); };
+    symbol_grid grid = whole.moved(
+        (real(place) + peak_offset(height(place - 1), height(place), height(place + 1))) /
+        2);
+    const gr_complex* samples = &d_samples[d_lead - acquirer::ntaps / 2 + place];
+    const complex_d mean = total(samples, length) / real(length);
+    const double varying = energy(samples, length) - real(length) * std::norm(mean);
+    if (real(symbols * length) * std::norm(mean) > telling_mean * varying)
+        grid.dc_offset = mean / whole.gain;
+    grid.gain *= unit_gain(std::max(varying, 0.0), length);
+
+    const double rough = d_detector.carrier_at(place);
+    solution start = d_acquirer.matched_filter(4 * pi * rough);
+    const sequence_detector::match best = d_detector.refine(
+        start.filtered(d_acquirer.read(x, grid, symbols).centre(), length, 1).data(),
+        rough);
+    if (!(best.likeness > d_word.threshold))
+        return std::nullopt;
+
+    // The waveform has been through the matched filter twice, which has this gain.
+    start.taps.scale(
+        static_cast<float>(1 / (std::abs(best.gain) * d_setup.points.power / 2)));
+    start.frequency = 4 * pi * best.carrier + d_setup.rotation;
+    start.phase = std::arg(best.gain);
+    start.error = std::max(1 / best.likeness - 1, 1e-9);
+    acquirer::signal found{ grid,
+                            { start, {}, lock_detector::middling_evidence },
+                            false };
+    if (!is_unlike_data(x, found))
+        return std::nullopt;
+    found.grid = grid.moved(-real(d_word.offset));
+    found.found.start.phase -= real(d_word.offset) * start.frequency;
+    return found;
+}
+
+// Data on a few points come near the word far more often than noise does. But they fit
+// their own decisions better, by more than the choice among the points accounts for.
+bool sample_search::is_unlike_data(const gr_complex* x, const acquirer::signal& s) const
+{
+    const size_t n = d_word.symbols.size();
+    const slicer& points = d_setup.points;
+    const vector_d z =
+        d_acquirer.symbols(s.found.start, d_acquirer.read(x, s.grid, n).centre(), 0, n);
+    const double scale = std::sqrt(real(n) * points.power / (energy(z) + 1e-200));
+    double as_word = 0, as_data = 0;
+    for (size_t k = 0; k < n; ++k) {
+        as_word += std::norm(z[k] - complex_d(d_word.symbols[k]));
+        as_data += std::norm(scale * z[k] - complex_d(points.at(scale * z[k]).nearest));
+    }
+    // Noise lowers the second sum's scale, which must not count against the word.
+    return as_word * std::min(scale * scale, 1.0) < real(points.points.size()) * as_data;
+}
+
+} // namespace gr::fde::detail
