@@ -49,7 +49,8 @@ void offset_tracker::take(const gr_complex* filtered,
         keep(d_done + i, forward, z, decision);
         d_crossings[d_done + i] = crossings;
         d_scores[first + i] = offset_score(d_slicer, z, crossings);
-        turn = advance(turn, offset_phase_error(d_slicer, decision - z, crossings));
+        turn = advance(first + i, turn,
+                       offset_phase_error(d_slicer, decision - z, crossings));
     }
     d_next_turn = turn;
 }

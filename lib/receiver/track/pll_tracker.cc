@@ -13,6 +13,9 @@ constexpr tracking_loop::range carrier_loops{ 0.7f, 0.004f, 1 };
 //! The loops are compared over about 2048 symbols, which tells neighbours apart.
 constexpr float carrier_memory = 1 - symbol_tracker::group / 2048.0f;
 
+//! In groups. Whatever is loud for longer has taken the signal's place.
+constexpr size_t longest_pulse = 8;
+
 } // namespace
 
 pll_tracker::pll_tracker(const setup& given)
@@ -28,6 +31,8 @@ pll_tracker::pll_tracker(const setup& given)
 void pll_tracker::adopt(const solution& start)
 {
     restart(start.feedback);
+    d_weight.restart();
+    d_pulsed = 0;
     d_frequency = start.frequency;
     d_phase = start.phase;
     d_loop.restart(d_frequency);
@@ -83,7 +88,7 @@ void pll_tracker::take_each(const gr_complex* filtered,
         symbols[i] = z;
         keep(d_done + i, forward, z, decision);
         d_scores[first + i] = cell.score;
-        turn = advance(turn,
+        turn = advance(first + i, turn,
                        unit * (z.imag() * decision.real() - z.real() * decision.imag()));
     }
     d_next_turn = turn;
@@ -105,7 +110,8 @@ void pll_tracker::finish_group()
     const verdict v = judge();
     write_errors(v);
     write_misses(v);
-    if (!d_group_has_training) {
+    d_pulsed = v.is_pulse ? d_pulsed + 1 : d_pulsed - (d_pulsed > 0);
+    if (!d_group_has_training && !(v.is_pulse && d_pulsed <= longest_pulse)) {
         values squares;
         for (size_t i = 0; i < group; ++i)
             squares[i] = d_scores[i] * d_scores[i];

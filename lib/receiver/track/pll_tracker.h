@@ -2,6 +2,7 @@
 #pragma once
 
 #include "receiver/track/lock_detector.h"
+#include "receiver/track/noise_weight.h"
 #include "receiver/track/symbol_tracker.h"
 #include "receiver/track/tracking_loop.h"
 
@@ -29,6 +30,9 @@ public:
     //! Tunes the loop to measurements of the coming symbols' unwrapped phases.
     void rehearse(const std::vector<double>& phases);
 
+    //! Symbols with far more error than this, over their power, will count for less.
+    void expect_error(double usual) { d_weight.expect(usual, d_slicer); }
+
     //! Adds to the carrier's phase.
     void turn(double angle);
 
@@ -38,7 +42,7 @@ public:
     void start_block();
 
     //! For a lock_detector, from each of the block's groups that had no training. A
-    //! level that is not credible counts against.
+    //! level that is not credible counts against, unless it is a short pulse's.
     const std::vector<float>& evidence() const { return d_evidence; }
 
     //! Of those groups too, if the constellation has an axis.
@@ -56,9 +60,9 @@ public:
     float gain_error() const;
 
 protected:
-    //! Moves the carrier on from a symbol that was `phase_error` radians ahead of `turn`,
-    //! and returns the next symbol's turn.
-    gr_complex advance(gr_complex turn, float phase_error)
+    //! Moves the carrier on from the symbol that has just been kept at this place of the
+    //! group, and was `phase_error` radians ahead of `turn`. Returns the next one's turn.
+    gr_complex advance(size_t place, gr_complex turn, float phase_error)
     {
         // In radians. More is an impulse or noise, rather than the carrier.
         constexpr float largest_phase_error = 1, largest_drift = 0.3f;
@@ -69,7 +73,10 @@ protected:
         const float drift =
             limited(static_cast<float>(d_loop.rate() - d_frequency), largest_drift);
         const float rest =
-            drift + d_loop.observe(limited(phase_error, largest_phase_error));
+            drift +
+            d_loop.observe(d_weight.value() * limited(phase_error, largest_phase_error));
+        d_weight.add(std::norm(d_wanted[place] - d_symbols[place]));
+        d_weights[place] = d_weight.value();
         d_phase += d_frequency + rest;
         return times(times(turn, d_rotor), { 1 - rest * rest / 2, -rest });
     }
@@ -118,6 +125,9 @@ private:
     void make_turns();
 
     tracking_loop d_loop;
+    noise_weight d_weight;
+    size_t d_pulsed =
+        0; //!< groups that pulses have hidden, less those that they have not
     gr_complex d_rotation;
     double d_phase = 0;
     double d_frequency = 0; //!< the loop's, at the start of the group

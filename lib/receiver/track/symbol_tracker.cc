@@ -8,7 +8,11 @@ namespace {
 // and would teach the taps nonsense.
 constexpr float faintest_group = 0.2f, loudest_group = 4.0f;
 
-//! Of that power, the share that must come from the samples, or the feedback rings alone.
+//! A pulse of noise adds at least half to a group's power, and halves its mean weight.
+constexpr float faintest_pulse = 1.5f, pulse_weight = 0.5f;
+
+//! Of a group's power, the share that must come from the samples, or the feedback rings
+//! alone.
 constexpr double least_forward_share = 0.4;
 
 //! A group with less than this share of a false phase's error is not at one, and the
@@ -30,6 +34,7 @@ symbol_tracker::symbol_tracker(slicer points,
       d_guard(d_slicer),
       d_outputs(outputs)
 {
+    d_weights.fill(1);
 }
 
 float symbol_tracker::sum(const values& x)
@@ -96,13 +101,18 @@ symbol_tracker::verdict symbol_tracker::judge()
         squares[i] = v.powers[i] * v.powers[i];
         misses[i] = v.error.re[i] * v.error.re[i] + v.error.im[i] * v.error.im[i];
         phase_errors[i] = unit * (z.im[i] * wanted.re[i] - z.re[i] * wanted.im[i]);
+        v.error.re[i] *= d_weights[i];
+        v.error.im[i] *= d_weights[i];
     }
     const float power = sum(v.powers), miss = sum(misses);
     d_block.power += power;
     d_block.squares += sum(squares);
     d_block.has_training |= d_group_has_training;
 
-    v.in_range = power > faintest_group * group && power < loudest_group * group &&
+    v.is_pulse = power > faintest_pulse * group && sum(d_weights) < pulse_weight * group;
+    d_block.pulsed += v.is_pulse ? group : 0;
+    v.in_range = !v.is_pulse && power > faintest_group * group &&
+                 power < loudest_group * group &&
                  (d_feedback.empty() || unit * energy(&d_forward[d_done - group], group) >
                                             least_forward_share * power);
     v.is_news = v.in_range && !d_group_has_training;
@@ -110,7 +120,7 @@ symbol_tracker::verdict symbol_tracker::judge()
     if (v.in_range) {
         d_block.error += unit * miss;
         d_block.in_range += group;
-    } else {
+    } else if (!v.is_pulse) {
         d_preamble.note_silence(group);
     }
     v.escape =

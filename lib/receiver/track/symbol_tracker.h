@@ -23,6 +23,7 @@ public:
         double power = 0, squares = 0; //!< Σ |z|² and Σ |z|⁴
         double error = 0;              //!< Σ |decision − z|², in range
         size_t in_range = 0;           //!< symbols whose group had a credible level
+        size_t pulsed = 0;             //!< symbols whose group was drowned in noise
         bool has_training = false;
     };
 
@@ -70,10 +71,12 @@ protected:
 
     //! What a finished group has shown.
     struct verdict {
-        parts error;       //!< decision − z
-        values powers;     //!< over the constellation's
-        bool in_range;     //!< whether its level is credible
-        bool is_news;      //!< in range, and not training, which has been solved for
+        parts error;   //!< decision − z, times its weight
+        values powers; //!< over the constellation's
+        bool in_range; //!< whether its level is credible
+        bool is_pulse; //!< whether it is loud and its weights are low. It is then not in
+                       //!< range.
+        bool is_news;  //!< in range, and not training, which has been solved for
         float phase_error; //!< by how many radians the carrier was ahead
         double escape;     //!< a turn that leads out of a false phase, or 0
     };
@@ -128,6 +131,7 @@ protected:
 
     slicer d_slicer;
     parts d_turn{}, d_symbols{}, d_wanted{}; //!< of the group
+    values d_weights;                        //!< likewise, for learning
     preamble d_preamble;
     bool d_group_has_training = false;
     size_t d_done = 0;

@@ -111,6 +111,7 @@ void synchronizer::take_over(const acquirer::signal& s)
 {
     start(s.found.start, s.grid);
     d_core.tracker().rehearse(s.found.phases);
+    d_core.tracker().expect_error(d_usual_error);
     d_power = 1;
     d_taps_frequency = s.found.start.frequency - d_rotation;
     d_balance = balance_of(s.found.start.taps.direct);
@@ -127,6 +128,7 @@ void synchronizer::reacquire(const std::optional<acquirer::signal>& better)
 void synchronizer::follow(int64_t position, const acquirer::signal& s)
 {
     d_position = position;
+    d_usual_error = s.found.start.error;
     take_over(s);
     d_clock.restart((d_spacing / d_sps - 1) * real(d_core.block_symbols()));
     d_level.restart(0);
@@ -134,7 +136,6 @@ void synchronizer::follow(int64_t position, const acquirer::signal& s)
     d_lock.restart(s.found.evidence, s.proven);
     d_rail_lock.restart(s.found.evidence, true);
     d_state = state::tracking;
-    d_usual_error = s.found.start.error;
     d_carrier_offset = carrier() / (2 * pi);
     d_clock_offset = d_sps / d_spacing - 1;
 }
@@ -200,6 +201,7 @@ void synchronizer::equalize(const gr_complex* x, size_t count, gr_complex* out)
 void synchronizer::finish_block()
 {
     const size_t symbols = d_core.block_symbols();
+    const symbol_tracker::summary& block = d_core.tracker().block();
     d_core.measure();
     if (is_tracking() && !keeps_lock()) {
         d_state = state::coasting;
@@ -208,7 +210,7 @@ void synchronizer::finish_block()
     if (is_tracking())
         watch_error();
     int shift = 0;
-    if (is_tracking() && d_core.tracker().block().in_range == symbols) {
+    if (is_tracking() && block.in_range > 0 && block.in_range + block.pulsed == symbols) {
         learn();
         shift = recentre();
     }
@@ -238,6 +240,7 @@ bool synchronizer::keeps_lock()
     if (!d_repeats && block.in_range > 0)
         d_usual_error +=
             (block.error / real(block.in_range) - d_usual_error) / error_memory;
+    d_core.tracker().expect_error(d_usual_error);
     for (const float evidence : d_core.tracker().evidence()) {
         d_lock.add(is_wandering ? 0 : evidence);
         if (d_lock.has_given_up())
