@@ -29,11 +29,11 @@ Vector without_mean(Vector x)
 
 // At one timing and carrier, the likeness of noise has a beta distribution. The number of
 // separate peaks above a level follows from Adler's expected Euler characteristic.
-double likeness_threshold(size_t length, double carriers, double chance)
+double likeness_threshold(double length, double carriers, double chance)
 {
-    const double freedom = real(length) - 2; // the mean and the gain take one each
+    const double freedom = length - 2; // the mean and the gain take one each
     // The root of the spectral moments' product, in time and in frequency, over 2π.
-    const double roughness = 2 * pi / 12 * real(length);
+    const double roughness = 2 * pi / 12 * length;
     double threshold = 0.5;
     for (int round = 0; round < 8; ++round) {
         const double peaks =

@@ -13,7 +13,7 @@ namespace gr::fde::detail {
  * \param length of the sequence, in independent values
  * \param carriers the width of the range, in cycles for each of those values
  */
-double likeness_threshold(size_t length, double carriers, double chance);
+double likeness_threshold(double length, double carriers, double chance);
 
 /*!
  * \brief Looks for a known sequence at any level, over a range of carriers.

@@ -140,8 +140,9 @@ bool receiver_stream::train()
         expect_packet(count);
         return false;
     }
-    auto found = d_acquirer->trained(
-        d_queue.at(mark), d_sps / (1 + d_sync.clock_offset()), window, known, d_header);
+    auto found =
+        d_acquirer->trained(d_queue.at(mark), d_sps / (1 + d_sync.clock_offset()), window,
+                            known, d_header, rough ? &*rough : nullptr);
     if (!found)
         found = rough;
     if (!found ||
@@ -241,11 +242,11 @@ bool receiver_stream::reacquire()
     std::optional<acquirer::signal> found;
     if (window_from(position + std::lrint(grid.first), reacquiring_window) ==
         reacquiring_window)
-        found = d_acquirer->reacquire(d_queue.at(position), grid, reacquiring_window,
-                                      d_sync.core().current(),
-                                      2 * pi * d_sync.carrier_offset());
-    if (found)
-        line_up(*found);
+        found = d_acquirer->reacquire(
+            d_queue.at(position), grid, reacquiring_window, d_sync.core().current(),
+            2 * pi * d_sync.carrier_offset(), d_sync.tolerated_error());
+    if (found && !line_up(*found))
+        d_opens = symbol_run::opening::new_signal;
     d_sync.reacquire(found);
     return found.has_value();
 }

@@ -14,6 +14,9 @@ constexpr double widest_carrier = 2 * pi * 0.23;
 //! In radians a symbol: how far off the carrier that the band edges give can be.
 constexpr double edge_doubt = 0.5;
 
+//! And how far off that of the shortest sync word can be.
+constexpr double sighted_doubt = 0.1;
+
 //! Between the roll-offs in use. It only has to open the eye for the fit.
 constexpr double usual_rolloff = 0.4;
 
@@ -29,6 +32,10 @@ constexpr size_t enough_to_place = 32;
 
 //! So many known symbols fix the taps as well as the data after them could.
 constexpr size_t enough_alone = 512;
+
+//! A fit to the data that leaves the known symbols this times the error of a fit to those
+//! alone is for a level or a channel that came later.
+constexpr double times_taught = 3;
 
 //! What a lock_detector can expect of symbols that leave this error.
 double evidence_for(double error, const slicer& points)
@@ -160,12 +167,13 @@ std::optional<acquirer::signal> acquirer::reacquire(const gr_complex* x,
                                                     const symbol_grid& grid,
                                                     size_t symbols,
                                                     const solution& present,
-                                                    double carrier)
+                                                    double carrier,
+                                                    double tolerated)
 {
-    const double error = window_fit(read(x, grid, symbols).centre(), symbols, ntaps,
-                                    d_feedback_taps, d_points)
-                             .error_of(present);
-    if (error * d_points.power < clean_error * d_points.spacing)
+    const auto [error, at_end] = window_fit(read(x, grid, symbols).centre(), symbols,
+                                            ntaps, d_feedback_taps, d_points)
+                                     .errors_of(present);
+    if (error * d_points.power < clean_error * d_points.spacing || at_end < tolerated)
         return std::nullopt;
     window w{ x, grid, symbols };
     d_level.measure(x, w.grid, symbols, symbols);
@@ -179,12 +187,11 @@ std::optional<acquirer::signal> acquirer::reacquire(const gr_complex* x,
 }
 
 // The mark may be a little off, and a long sequence can show by how much.
-double acquirer::place(window& w,
-                       const vector_d& known,
-                       const std::optional<clock_search::finding>& clock) const
+double
+acquirer::place(window& w, const vector_d& known, double carrier, double doubt) const
 {
     const size_t count = known.size();
-    const solution wide = matched_filter(clock ? clock->carrier : 0);
+    const solution wide = matched_filter(carrier);
     const int reach = count < enough_to_place ? 1 : 6; // in quarters of a symbol
     std::tuple<double, int, double> best{ -1, 0, 0 };
     for (int quarter = -reach; quarter <= reach; ++quarter) {
@@ -192,8 +199,7 @@ double acquirer::place(window& w,
             read(w.x, w.grid.moved(quarter / 4.0), count).centre(), count, 2);
         for (size_t k = 0; k < count; ++k)
             tone[k] *= std::conj(known[k]);
-        const auto [frequency, power] =
-            strongest_tone(tone, wide.frequency, clock ? edge_doubt : widest_carrier);
+        const auto [frequency, power] = strongest_tone(tone, wide.frequency, doubt);
         best = std::max(best, { power, quarter, frequency });
     }
     w.grid = w.grid.moved(std::get<1>(best) / 4.0);
@@ -204,15 +210,20 @@ std::optional<acquirer::signal> acquirer::trained(const gr_complex* x,
                                                   double spacing,
                                                   size_t symbols,
                                                   const vector_f& known,
-                                                  const vector_f& header)
+                                                  const vector_f& header,
+                                                  const signal* sighted)
 {
     const size_t count = known.size();
     const vector_d expected = widen(known);
-    window w{ x, { 0, d_sps, 1 }, 0 };
+    window w{ x, { sighted ? sighted->grid.first : 0, d_sps, 1 }, 0 };
     w.symbols = d_level.measure(x, w.grid, symbols, count);
     const auto clock = find_clock(w.symbols);
     w.grid.spacing = clock ? d_sps / (1 + clock->error) : spacing;
-    const solution seed = matched_filter(place(w, expected, clock));
+    const solution seed = matched_filter(
+        sighted ? place(w, expected, sighted->found.start.frequency - d_rotation,
+                        sighted_doubt)
+        : clock ? place(w, expected, clock->carrier, edge_doubt)
+                : place(w, expected, 0, widest_carrier));
     const window_samples e = read(x, w.grid, w.symbols);
 
     std::optional<signal> taught;
@@ -243,10 +254,22 @@ std::optional<acquirer::signal> acquirer::trained(const gr_complex* x,
     }
     for (const solution& start : { seed, taught->found.start }) {
         std::optional<signal> longer = fit_blind(w, start);
-        if (longer && align(*longer, x, expected))
+        if (longer && align(*longer, x, expected) &&
+            error_on(expected, *longer, x) <
+                times_taught * taught->found.start.error +
+                    clean_error * d_points.spacing / d_points.power)
             return longer;
     }
     return taught;
+}
+
+double
+acquirer::error_on(const vector_d& known, const signal& s, const gr_complex* x) const
+{
+    const size_t n = std::min(known.size(), compared_symbols);
+    const vector_d z = symbols(s.found.start, read(x, s.grid, n).centre(), 0, n);
+    return sum_of<double>(n, [&](size_t k) { return std::norm(z[k] - known[k]); }) /
+           (d_points.power * real(n));
 }
 
 vector_d acquirer::derotated(const solution& s,

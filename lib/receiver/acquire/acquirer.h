@@ -49,26 +49,35 @@ public:
     /*!
      * The same when they start with `known`, and perhaps a header on `header`'s points.
      * The spacing is for want of a better one.
+     *
+     * \param sighted the timing and carrier at which `known` has been seen, or null
      */
     virtual std::optional<signal> trained(const gr_complex* x,
                                           double spacing,
                                           size_t symbols,
                                           const vector_f& known,
-                                          const vector_f& header);
+                                          const vector_f& header,
+                                          const signal* sighted);
 
     //! Solves anew for a signal whose clock's rate and carrier are known. Gives nothing
-    //! unless that does clearly better than `present` on the same symbols.
+    //! unless that does clearly better than `present` on the same symbols, or if
+    //! `present` has no more than the `tolerated` error again at their end, as after a
+    //! pulse.
     virtual std::optional<signal> reacquire(const gr_complex* x,
                                             const symbol_grid& grid,
                                             size_t symbols,
                                             const solution& present,
-                                            double carrier);
+                                            double carrier,
+                                            double tolerated);
 
     /*!
      * Turns `s` by the constellation's symmetry and moves it by a few symbols, so that it
      * gives `expected`. Returns false, and leaves it, if nothing makes it do so.
      */
     bool align(signal& s, const gr_complex* x, const vector_d& expected) const;
+
+    //! What `s` leaves of the first known symbols, over the points' power.
+    double error_on(const vector_d& known, const signal& s, const gr_complex* x) const;
 
     //! As turn_to_training().
     virtual std::optional<solution> turned_to(const training_run& run,
@@ -125,10 +134,9 @@ private:
     std::optional<signal>
     fit_blind(const window& w, const solution& seed, bool is_carrier_sure = false) const;
 
-    //! Moves `w` onto the known symbols, and returns their carrier.
-    double place(window& w,
-                 const vector_d& known,
-                 const std::optional<clock_search::finding>& clock) const;
+    //! Moves `w` onto the known symbols, and returns their carrier, which is within
+    //! `doubt` of a rough one.
+    double place(window& w, const vector_d& known, double carrier, double doubt) const;
 
     double d_sps;
     const resampler& d_reader;

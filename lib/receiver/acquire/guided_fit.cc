@@ -33,11 +33,11 @@ window_fit::progress window_fit::run_on(const solution& start,
     return p;
 }
 
-double window_fit::error_of(const solution& present) const
+std::pair<double, double> window_fit::errors_of(const solution& present) const
 {
     progress p = run_on(present, {});
     settle(p, {});
-    return p.symbols.error;
+    return { p.symbols.error, p.symbols.error_from(d_symbols / 2, d_points) };
 }
 
 std::optional<window_finding> window_fit::trained(const solution& seed,

@@ -25,7 +25,8 @@ private:
                                   double,
                                   size_t symbols,
                                   const vector_f& known,
-                                  const vector_f&) override
+                                  const vector_f&,
+                                  const signal*) override
     {
         std::optional<signal> found = blind(x, 0, symbols).signal;
         return found && align(*found, x, widen(known)) ? found : std::nullopt;
@@ -60,8 +61,12 @@ private:
 
     std::optional<clock_search::finding> find_clock(size_t) override { return {}; }
 
-    std::optional<signal> reacquire(
-        const gr_complex*, const symbol_grid&, size_t, const solution&, double) override
+    std::optional<signal> reacquire(const gr_complex*,
+                                    const symbol_grid&,
+                                    size_t,
+                                    const solution&,
+                                    double,
+                                    double) override
     {
         return {};
     }

@@ -43,6 +43,15 @@ size_t lowest_point(std::vector<double> steps)
 
 } // namespace
 
+double trial_symbols::error_from(size_t first, const slicer& points) const
+{
+    const size_t n = z.size() - first;
+    return sum_of<double>(
+               n,
+               [&](size_t k) { return std::norm(z[first + k] - decisions[first + k]); }) /
+           (points.power * real(n));
+}
+
 size_t trial_symbols::varied() const { return varied_part(z, decisions).size(); }
 
 bool trial_symbols::have_a_period() const

@@ -12,6 +12,9 @@ struct trial_symbols {
     //! The mean of |z − decision|², over the points' power.
     double error = 1;
 
+    //! That, for those from `first` on.
+    double error_from(size_t first, const slicer& points) const;
+
     //! How many are not in a repetitive stretch.
     size_t varied() const;
 

@@ -142,11 +142,7 @@ void window_fit::refit(progress& p) const
 void window_fit::settle(progress& p, const preamble& opening) const
 {
     decide(p, opening);
-    trial_symbols& s = p.symbols;
-    s.error =
-        sum_of<double>(d_symbols,
-                       [&](size_t k) { return std::norm(s.z[k] - s.decisions[k]); }) /
-        (d_points.power * real(d_symbols));
+    p.symbols.error = p.symbols.error_from(0, d_points);
     p.carrier = follow_carrier(p.tone, p.carrier.frequency);
 }
 

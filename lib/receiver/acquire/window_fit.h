@@ -61,8 +61,9 @@ public:
     std::optional<window_finding>
     continued(const solution& start, const preamble& opening, size_t known) const;
 
-    //! What a solution leaves as it is, but for a loop on its carrier.
-    double error_of(const solution& present) const;
+    //! What a solution leaves as it is, but for a loop on its carrier: in all the
+    //! symbols, and in their second half.
+    std::pair<double, double> errors_of(const solution& present) const;
 
 protected:
     struct progress {

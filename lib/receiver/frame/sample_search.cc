@@ -3,6 +3,7 @@
 
 #include "dsp/interpolation.h"
 #include "filter/sequences.h"
+#include "receiver/frame/noise_curve.h"
 #include "receiver/track/lock_detector.h"
 
 namespace gr::fde::detail {
@@ -17,6 +18,10 @@ constexpr int most_examined = 3;
 
 //! A mean with this times the power that chance gives is a radio's DC offset.
 constexpr double telling_mean = 8;
+
+//! The share of a word that pulses of another shape, or echoes, may leave unexplained,
+//! though an equalizer gives clean symbols.
+constexpr double misfit_pulse = 0.05;
 
 //! What the matched filter makes of the word, at two samples a symbol.
 vector_f
@@ -81,7 +86,7 @@ sample_search::outcome sample_search::look(const gr_complex* x)
     const symbol_grid grid = read(x);
     d_likeness = d_detector.scan(d_filtered.data(), d_detector.places());
     const double floor =
-        between_samples * sequence_detector::between_carriers * d_word.threshold;
+        between_samples * sequence_detector::between_carriers * d_word.likely.anywhere;
     const size_t last = d_likeness.size() - 1, length = d_detector.length();
     outcome result{ real(last - 1) * d_setup.sps / 2 };
 
@@ -99,18 +104,19 @@ sample_search::outcome sample_search::look(const gr_complex* x)
         if (!(height > floor))
             break;
         below = height;
-        std::optional<acquirer::signal> found = examine(x, grid, peak);
+        std::optional<sighting> found = examine(x, grid, peak);
         if (!found)
             continue;
         // Near the end, it may be a part of a word that the next look sees whole.
-        result = peak + length > last ? outcome{ real(peak - 2) * d_setup.sps / 2 }
-                                      : outcome{ found->grid.first, std::move(found) };
+        result = peak + length > last
+                     ? outcome{ real(peak - 2) * d_setup.sps / 2 }
+                     : outcome{ found->start.grid.first, std::move(found) };
         end = peak - std::min(peak, length - 2);
     }
     return result;
 }
 
-std::optional<acquirer::signal>
+std::optional<sample_search::sighting>
 sample_search::examine(const gr_complex* x, const symbol_grid& whole, size_t place) const
 {
     const size_t length = d_detector.length(), symbols = d_word.symbols.size();
@@ -127,10 +133,10 @@ sample_search::examine(const gr_complex* x, const symbol_grid& whole, size_t pla
 
     const double rough = d_detector.carrier_at(place);
     solution start = d_acquirer.matched_filter(4 * pi * rough);
-    const sequence_detector::match best = d_detector.refine(
-        start.filtered(d_acquirer.read(x, grid, symbols).centre(), length, 1).data(),
-        rough);
-    if (!(best.likeness > d_word.threshold))
+    const window_samples heard = d_acquirer.read(x, grid, symbols);
+    const sequence_detector::match best =
+        d_detector.refine(start.filtered(heard.centre(), length, 1).data(), rough);
+    if (!(best.likeness > d_word.likely.anywhere))
         return std::nullopt;
 
     // The waveform has been through the matched filter twice, which has this gain.
@@ -139,32 +145,43 @@ sample_search::examine(const gr_complex* x, const symbol_grid& whole, size_t pla
     start.frequency = 4 * pi * best.carrier + d_setup.rotation;
     start.phase = std::arg(best.gain);
     start.error = std::max(1 / best.likeness - 1, 1e-9);
-    acquirer::signal found{ grid,
-                            { start, {}, lock_detector::middling_evidence },
-                            false };
-    if (!is_unlike_data(x, found))
+    const vector_d z = d_acquirer.symbols(start, heard.centre(), 0, symbols);
+    const double along = likeness_along_axis(z);
+    if (along < d_word.likely.along_axis ||
+        are_rather_data(narrow(z).data(), symbols, best.likeness, d_setup.points))
         return std::nullopt;
-    found.grid = grid.moved(-real(d_word.offset));
-    found.found.start.phase -= real(d_word.offset) * start.frequency;
-    return found;
+    start.phase -= real(d_word.offset) * start.frequency;
+    return sighting{ { grid.moved(-real(d_word.offset)),
+                       { start, {}, lock_detector::middling_evidence },
+                       false },
+                     best.likeness,
+                     best.likeness > d_word.certain.anywhere &&
+                         along > d_word.certain.along_axis };
 }
 
-// Data on a few points come near the word far more often than noise does. But they fit
-// their own decisions better, by more than the choice among the points accounts for.
-bool sample_search::is_unlike_data(const gr_complex* x, const acquirer::signal& s) const
+double sample_search::likeness_along_axis(const vector_d& symbols) const
 {
-    const size_t n = d_word.symbols.size();
-    const slicer& points = d_setup.points;
-    const vector_d z =
-        d_acquirer.symbols(s.found.start, d_acquirer.read(x, s.grid, n).centre(), 0, n);
-    const double scale = std::sqrt(real(n) * points.power / (energy(z) + 1e-200));
-    double as_word = 0, as_data = 0;
-    for (size_t k = 0; k < n; ++k) {
-        as_word += std::norm(z[k] - complex_d(d_word.symbols[k]));
-        as_data += std::norm(scale * z[k] - complex_d(points.at(scale * z[k]).nearest));
-    }
-    // Noise lowers the second sum's scale, which must not count against the word.
-    return as_word * std::min(scale * scale, 1.0) < real(points.points.size()) * as_data;
+    if (d_word.axis == 0.0f)
+        return 1;
+    vector_d parts = symbols;
+    for (complex_d& z : parts)
+        z = (z * std::conj(complex_d(d_word.axis))).real();
+    return likeness(parts.data(), widen(d_word.symbols).data(), parts.size());
+}
+
+bool are_rather_data(const gr_complex* symbols,
+                     size_t n,
+                     double likeness,
+                     const slicer& points)
+{
+    const auto gain =
+        static_cast<float>(std::sqrt(points.power) * unit_gain(energy(symbols, n), n));
+    decision_sums sums;
+    for (size_t k = 0; k < n; ++k)
+        sums.add(gain * symbols[k], points.at(gain * symbols[k]).nearest);
+    // Each is the share of the symbols' power that is left unexplained.
+    const double as_data = 1 - 1 / (1 + sums.apparent_noise()), as_word = 1 - likeness;
+    return real(points.points.size()) * as_data + misfit_pulse < as_word;
 }
 
 } // namespace gr::fde::detail

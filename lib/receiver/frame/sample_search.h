@@ -22,9 +22,15 @@ public:
     static constexpr size_t most_read =
         4 * sync_word::most_symbols + window_samples::margin;
 
+    struct sighting {
+        acquirer::signal start; //!< at the training's first symbol
+        double likeness;
+        bool is_certain; //!< rather than likely
+    };
+
     struct outcome {
         double covered; //!< samples in which no training begins, unless it is this one
-        std::optional<acquirer::signal> found = {};
+        std::optional<sighting> found = {};
     };
 
     //! It refers to all three.
@@ -41,9 +47,9 @@ public:
 
 private:
     symbol_grid read(const gr_complex* x);
-    std::optional<acquirer::signal>
+    std::optional<sighting>
     examine(const gr_complex* x, const symbol_grid& whole, size_t place) const;
-    bool is_unlike_data(const gr_complex* x, const acquirer::signal& s) const;
+    double likeness_along_axis(const vector_d& symbols) const;
 
     const sync_word& d_word;
     const acquirer& d_acquirer;
@@ -54,5 +60,15 @@ private:
     vector_f d_samples, d_filtered;
     std::vector<float> d_likeness;
 };
+
+/*!
+ * Whether symbols fit their own decisions better than they fit a word of this likeness,
+ * by more than the choice among the points accounts for. Data on a few points come near a
+ * word far more often than noise does, and this tells them from it.
+ */
+bool are_rather_data(const gr_complex* symbols,
+                     size_t n,
+                     double likeness,
+                     const slicer& points);
 
 } // namespace gr::fde::detail

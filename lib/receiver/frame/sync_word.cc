@@ -4,12 +4,13 @@
 #include "align/sequence_detector.h"
 #include "dsp/spectrum.h"
 #include "support/errors.h"
+#include <numeric>
 
 namespace gr::fde::detail {
 namespace {
 
-//! A word with an echo, or with noise 7 dB down, hardly has more likeness than this.
-constexpr double highest_threshold = 0.78;
+//! A word with an echo, or with noise 6 dB down, hardly has more likeness than this.
+constexpr double highest_threshold = 0.8;
 
 //! A word that is nearer than this to a tone is an idle pattern, which has no one place.
 constexpr double most_like_a_tone = 0.6;
@@ -18,13 +19,21 @@ constexpr double most_like_a_tone = 0.6;
 //! best. Random ones differ by less.
 constexpr double clearly_worse = 2;
 
+//! The sum of the squares of symbols on a line has this share of their energy, and more.
+constexpr double on_one_line = 0.95;
+
 //! A tone must stay this far below the threshold, even with noise on it.
 constexpr double over_a_tone = 1.25;
 
-double threshold_for(size_t length)
+//! Data through a matched filter are narrower than noise through it, and have this share
+//! of its independent values.
+constexpr double freedom_of_data = 0.9;
+
+sync_word::thresholds thresholds_for(size_t length, double chance)
 {
-    return likeness_threshold(length, 2 * sync_word::widest_carrier,
-                              sync_word::false_alarm);
+    return { likeness_threshold(freedom_of_data * real(length),
+                                2 * sync_word::widest_carrier, chance),
+             likeness_threshold(real(length) / 2 + 1, 0, chance) };
 }
 
 //! Data are the word, turned in some way, once in points^length / symmetry symbols.
@@ -32,7 +41,7 @@ size_t least_length(const slicer& points, double least_odds)
 {
     auto length =
         static_cast<size_t>(least_odds / std::log(real(points.points.size()))) + 2;
-    while (threshold_for(length) > highest_threshold)
+    while (thresholds_for(length, sync_word::false_alarm).anywhere > highest_threshold)
         ++length;
     return length;
 }
@@ -68,7 +77,15 @@ sync_word::sync_word(const vector_f& training, const slicer& points)
     while (tones[offset] > std::min(clearly_worse * best, most_like_a_tone))
         ++offset;
     symbols.assign(&training[offset], &training[offset] + length);
-    threshold = std::max(threshold_for(length), over_a_tone * tones[offset]);
+    const gr_complex square =
+        std::inner_product(symbols.begin(), symbols.end(), symbols.begin(), gr_complex());
+    axis = std::abs(square) > on_one_line * energy(symbols)
+               ? std::polar(1.0f, std::arg(square) / 2)
+               : 0;
+    likely = thresholds_for(length, false_alarm);
+    certain = thresholds_for(length, no_chance);
+    for (thresholds* each : { &likely, &certain })
+        each->anywhere = std::max(each->anywhere, over_a_tone * tones[offset]);
 }
 
 } // namespace gr::fde::detail

@@ -10,6 +10,9 @@ struct sync_word {
     //! For each symbol of noise or of random data, at most.
     static constexpr double false_alarm = 1e-6;
 
+    //! The chance for a word that may end a lock with no further test.
+    static constexpr double no_chance = 1e-12;
+
     //! In cycles a symbol: a little more than users are promised.
     static constexpr double widest_carrier = 0.21;
 
@@ -29,8 +32,16 @@ struct sync_word {
     size_t offset = 0; //!< of these symbols in the training
     vector_f symbols;
     bool is_on_the_points; //!< of the data, unlike a BPSK word before QPSK
-    double threshold;      //!< for their likeness in the samples
-    double least_odds;     //!< in nepers, for symbols to be these rather than data
+    gr_complex axis;       //!< that they lie along, as BPSK's do, or 0
+
+    //! For their likeness in the samples. Data on the same line have half the freedom
+    //! that noise has, so there is a second one for the samples' part along it.
+    struct thresholds {
+        double anywhere, along_axis;
+    };
+
+    thresholds likely, certain;
+    double least_odds; //!< in nepers, for symbols to be these rather than data
 };
 
 } // namespace gr::fde::detail

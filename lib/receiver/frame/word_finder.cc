@@ -4,10 +4,6 @@
 namespace gr::fde::detail {
 namespace {
 
-//! Symbols that are searched at a time. Fewer would cost more, and more would wait
-//! longer.
-constexpr int64_t batch = 128;
-
 //! In symbols: how far from the search's position a word's first symbol may be made.
 constexpr double slack = 2;
 
@@ -35,7 +31,7 @@ bool word_finder::is_due() const
     const bool is_past_the_end =
         queue.ended() &&
         d_now.input + real(d_word.offset) * d_sps >= static_cast<double>(queue.end());
-    return !d_now.is_marked && d_now.input < d_now.doubted && !is_past_the_end;
+    return !is_waiting() && d_now.input < d_now.doubted && !is_past_the_end;
 }
 
 bool word_finder::is_ready() const
@@ -50,10 +46,30 @@ void word_finder::search_input(const held_symbols& held)
     d_now.input = static_cast<double>(position) + covered;
     if (!found)
         return;
-    const int64_t mark = std::llrint(d_now.input), place = held.place_of(d_now.input);
-    found->grid.first -= static_cast<double>(mark - position);
-    d_now.is_marked = !(place < held.end() && is_known(place, held)) &&
-                      d_receiver.expect_training(mark, *std::move(found));
+    found->start.grid.first -= static_cast<double>(std::llrint(d_now.input) - position);
+    d_now.sighted = std::move(found);
+    judge_sighting(held);
+}
+
+// A false alarm would end a good lock. So a word that is only likely waits for the lock's
+// own symbols, which may show it, or show that they are data.
+void word_finder::judge_sighting(const held_symbols& held)
+{
+    if (!d_now.sighted)
+        return;
+    const int64_t place = held.place_of(d_now.input - d_sps / 2);
+    const bool must_yield = !d_now.sighted->is_certain && d_receiver.sync().is_tracking();
+    if (must_yield && d_now.symbols <= place && d_receiver.has_symbols())
+        return;
+    auto word = *std::exchange(d_now.sighted, std::nullopt);
+    const bool is_made = place + static_cast<int64_t>(d_word.span()) <= held.end();
+    const bool is_false =
+        !word.is_certain && is_made &&
+        are_rather_data(held.at(place) + d_word.offset, d_word.symbols.size(),
+                        word.likeness, d_receiver.setup().points);
+    d_now.is_marked =
+        !is_false && !(place < held.end() && is_known(place, held)) &&
+        d_receiver.expect_training(std::llrint(d_now.input), std::move(word.start));
     if (!d_now.is_marked)
         d_now.input += half_training();
 }
@@ -79,6 +95,7 @@ void word_finder::follow(const symbol_run& run, const held_symbols& held)
         d_now.symbols = std::min(d_now.symbols, first);
     if (run.opens == symbol_run::opening::training) {
         d_now.unproven_until = 0;
+        d_now.sighted.reset();
         d_now.input = std::max(d_now.input, static_cast<double>(run.base) +
                                                 run.first_centre + half_training());
     } else if (run.opens != symbol_run::opening::nothing) {
@@ -88,7 +105,7 @@ void word_finder::follow(const symbol_run& run, const held_symbols& held)
     const auto position = static_cast<double>(d_receiver.sync().position());
     if (is_in_doubt(held))
         d_now.doubted = position + slowest_doubt * d_sps;
-    if (!d_now.is_marked && d_now.input >= d_now.doubted)
+    if (!is_waiting() && d_now.input >= d_now.doubted)
         d_now.input =
             std::max(d_now.input, position - real(slowest_doubt + d_word.span()) * d_sps);
 }
@@ -121,6 +138,7 @@ void word_finder::search_symbols(held_symbols& held, bool is_last)
     }
     if (is_last)
         d_now.symbols = held.end();
+    judge_sighting(held);
 }
 
 void word_finder::note_words(const held_symbols& held)
@@ -133,7 +151,7 @@ void word_finder::note_words(const held_symbols& held)
 int64_t word_finder::searched(const held_symbols& held) const
 {
     const bool is_over = d_receiver.queue().ended() && !d_receiver.has_symbols() &&
-                         !d_now.is_marked && !is_due();
+                         !is_waiting() && !is_due();
     return is_over ? d_now.symbols
                    : std::min(d_now.symbols, held.place_of(d_now.input - slack * d_sps));
 }

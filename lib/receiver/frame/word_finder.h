@@ -24,9 +24,12 @@ public:
     //! Symbols after a new burst's start by which the old lock is in doubt.
     static constexpr size_t slowest_doubt = 128;
 
+    //! Symbols that are searched at a time. Fewer would cost more, and more wait longer.
+    static constexpr int64_t batch = 128;
+
     //! The input that the receiver must keep for it, in symbols.
     static constexpr receiver_stream::extra_input needs{
-        slowest_doubt + sync_word::most_offset + 2 * sync_word::most_symbols,
+        slowest_doubt + batch + sync_word::most_offset + 3 * sync_word::most_symbols,
         sample_search::most_read
     };
 
@@ -56,13 +59,18 @@ private:
     //! In samples. Two words that are nearer than this are one.
     double half_training() const { return static_cast<double>(d_length) * d_sps / 2; }
 
+    //! Whether the search of the input has stopped at a word.
+    bool is_waiting() const { return d_now.sighted || d_now.is_marked; }
+
+    void judge_sighting(const held_symbols& held);
     bool is_known(int64_t place, const held_symbols& held) const;
     bool is_in_doubt(const held_symbols& held);
     void note_words(const held_symbols& held);
 
     struct progress {
-        double input = 0;           //!< the position where its search goes on
-        double doubted = 1;         //!< and the one that this must reach
+        double input = 0;   //!< the position where its search goes on
+        double doubted = 1; //!< and the one that this must reach
+        std::optional<sample_search::sighting> sighted; //!< there, and not yet judged
         bool is_marked = false;     //!< whether the receiver has yet to try a word there
         int64_t symbols = 0;        //!< the place where their search goes on
         int64_t noted = -1;         //!< the place of the last word that this has passed

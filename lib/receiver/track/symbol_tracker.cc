@@ -101,8 +101,6 @@ symbol_tracker::verdict symbol_tracker::judge()
         squares[i] = v.powers[i] * v.powers[i];
         misses[i] = v.error.re[i] * v.error.re[i] + v.error.im[i] * v.error.im[i];
         phase_errors[i] = unit * (z.im[i] * wanted.re[i] - z.re[i] * wanted.im[i]);
-        v.error.re[i] *= d_weights[i];
-        v.error.im[i] *= d_weights[i];
     }
     const float power = sum(v.powers), miss = sum(misses);
     d_block.power += power;
@@ -110,6 +108,13 @@ symbol_tracker::verdict symbol_tracker::judge()
     d_block.has_training |= d_group_has_training;
 
     v.is_pulse = power > faintest_pulse * group && sum(d_weights) < pulse_weight * group;
+    // An error that has risen in the whole group may be the taps' own, to be learnt from.
+    const float per_best =
+        1 / (*std::max_element(d_weights.begin(), d_weights.end()) + 1e-30f);
+    for (size_t i = 0; i < group; ++i) {
+        v.error.re[i] *= per_best * d_weights[i];
+        v.error.im[i] *= per_best * d_weights[i];
+    }
     d_block.pulsed += v.is_pulse ? group : 0;
     v.in_range = !v.is_pulse && power > faintest_group * group &&
                  power < loudest_group * group &&

@@ -260,20 +260,24 @@ bool synchronizer::keeps_lock()
            std::isfinite(energy(d_core.lms.taps().direct));
 }
 
-void synchronizer::watch_error()
+double synchronizer::tolerated_error() const
 {
     // A steady signal's blocks hardly ever have this times their usual error. Below the
     // second, over the spacing, next to no decision is wrong.
     constexpr double sudden = 1.5, harmful = 0.04;
+    const slicer& points = d_core.constellation();
+    return std::max(sudden * d_usual_error, harmful * points.spacing / points.power);
+}
+
+void synchronizer::watch_error()
+{
     constexpr size_t least_rest = 2; // in blocks, which bounds the work
     const symbol_tracker::summary& block = d_core.tracker().block();
-    const slicer& points = d_core.constellation();
     const double symbols = real(d_core.block_symbols());
     // A group at a wrong level counts as if it were all error.
     const double error = (block.error + symbols - real(block.in_range)) / symbols;
     d_is_degraded = ++d_since_reacquired >= least_rest && !block.has_training &&
-                    error > sudden * d_usual_error &&
-                    error * points.power > harmful * points.spacing;
+                    block.pulsed == 0 && error > tolerated_error();
 }
 
 void synchronizer::learn()

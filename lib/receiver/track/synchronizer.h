@@ -63,6 +63,9 @@ public:
     //! taps may then have fallen behind a fade, or settled badly after one.
     bool is_degraded() const { return d_is_degraded; }
 
+    //! The error, over the symbols' power, above which that is so.
+    double tolerated_error() const;
+
     //! Answers that, with a better solution for the same signal if there is one.
     void reacquire(const std::optional<acquirer::signal>& better);
 
