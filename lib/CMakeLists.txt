@@ -45,6 +45,7 @@ set(plain_arithmetic -fno-trapping-math -fno-math-errno)
 # Highway includes each of these again for every CPU, so they cannot be joined into one unit.
 add_library(fde_simd OBJECT
   adaptive/cancel/bin_kernels.cc
+  dsp/products.cc
   fft/passes.cc
   filter/kernels/banded_fir.cc
   filter/kernels/direct_fir.cc
@@ -58,6 +59,8 @@ add_library(fde_simd OBJECT
 target_link_libraries(fde_simd PUBLIC fde_core)
 set_source_files_properties(adaptive/cancel/bin_kernels.cc PROPERTIES
   COMPILE_OPTIONS "${plain_arithmetic}" SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(dsp/products.cc PROPERTIES
+  COMPILE_OPTIONS -fopenmp-simd SKIP_PRECOMPILE_HEADERS ON)
 set_target_properties(fde_simd PROPERTIES UNITY_BUILD OFF)
 if(FDE_FUZZER) # with sanitizers, clang takes many minutes to optimise these butterflies
   set_source_files_properties(fft/passes.cc PROPERTIES COMPILE_OPTIONS -O0

@@ -23,21 +23,6 @@ auto as_column(vector_d& x) { return Eigen::Map<column>(x.data(), index(x.size()
 
 } // namespace
 
-vector_d product(const column_view& a, const complex_d* x)
-{
-    vector_d y(a.height);
-    as_column(y).noalias() = as_matrix(a) * Eigen::Map<const column>(x, index(a.width));
-    return y;
-}
-
-vector_d conjugate_product(const column_view& a, const complex_d* x)
-{
-    vector_d y(a.height);
-    as_column(y).noalias() =
-        as_matrix(a).conjugate() * Eigen::Map<const column>(x, index(a.width));
-    return y;
-}
-
 vector_d transposed_product(const column_view& a, const vector_d& x)
 {
     vector_d y(a.width);

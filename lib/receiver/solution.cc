@@ -5,17 +5,29 @@
 
 namespace gr::fde::detail {
 
+// Every sps-th sample meets every sps-th tap. So laid out, the outputs lie side by side.
 vector_d solution::filtered(const complex_d* centre, size_t count, size_t sps) const
 {
     const size_t ntaps = taps.direct.size();
-    const column_view windows{ centre + delay - (ntaps - 1), ntaps, count, sps };
-    vector_d y =
-        transposed_product(windows, { taps.direct.rbegin(), taps.direct.rend() });
-    if (energy(taps.conjugate) > 0) {
-        const vector_d mirrored = transposed_product(
-            windows, conjugated({ taps.conjugate.rbegin(), taps.conjugate.rend() }));
-        for (size_t k = 0; k < count; ++k)
-            y[k] += std::conj(mirrored[k]);
+    const complex_d* oldest = centre + delay - (ntaps - 1);
+    const bool has_conjugate = energy(taps.conjugate) > 0;
+    vector_d y(count), samples;
+    for (size_t phase = 0; phase < std::min(sps, ntaps) && count > 0; ++phase) {
+        const size_t own = ceil_div(ntaps - phase, sps);
+        samples.resize(count + own - 1);
+        for (size_t m = 0; m < samples.size(); ++m)
+            samples[m] = oldest[phase + m * sps];
+        const auto add = [&](const vector_f& branch, auto multiply) {
+            vector_d weights(own);
+            for (size_t i = 0; i < own; ++i)
+                weights[i] = branch[ntaps - 1 - phase - i * sps];
+            const vector_d part =
+                multiply({ samples.data(), count, own, 1 }, weights.data());
+            std::transform(y.begin(), y.end(), part.begin(), y.begin(), std::plus<>());
+        };
+        add(taps.direct, product);
+        if (has_conjugate)
+            add(taps.conjugate, conjugate_product);
     }
     return y;
 }

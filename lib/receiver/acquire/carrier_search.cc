@@ -2,6 +2,7 @@
 #include "receiver/acquire/carrier_search.h"
 
 #include "dsp/spectrum.h"
+#include "receiver/resampler.h"
 #include <numeric>
 
 namespace gr::fde::detail {
@@ -56,6 +57,50 @@ private:
     std::array<complex_d, rings + 1> d_weights;
 };
 
+//! Sums of a tone's values on either side of each, once `ramp` has been taken off them.
+class neighbour_sums
+{
+public:
+    neighbour_sums(const vector_d& tone, const vector_d& ramp)
+        : d_count(tone.size()), d_re(3 * d_count + 1), d_im(3 * d_count + 1)
+    {
+        const double gain = unit_gain(energy(tone), d_count);
+        complex_d sum = 0;
+        for (size_t k = 0; k < 2 * d_count; ++k) {
+            sum += k < d_count ? gain * times(tone[k], std::conj(ramp[k])) : 0;
+            d_re[d_count + k + 1] = static_cast<float>(sum.real());
+            d_im[d_count + k + 1] = static_cast<float>(sum.imag());
+        }
+    }
+
+    gr_complex around(size_t k, size_t reach) const
+    {
+        return between(d_count + k - reach, d_count + k + reach + 1) - own(k);
+    }
+
+    //! How well the neighbours predict the values.
+    double agreement(size_t reach) const
+    {
+        std::vector<float> each(d_count);
+        for (size_t k = 0; k < d_count; ++k) {
+            const gr_complex value = own(k), others = around(k, reach);
+            each[k] = (value.real() * others.real() + value.imag() * others.imag()) /
+                      std::sqrt(std::norm(others) + 1e-30f);
+        }
+        return sum_of<double>(d_count, [&](size_t k) { return each[k]; });
+    }
+
+private:
+    gr_complex between(size_t first, size_t end) const
+    {
+        return { d_re[end] - d_re[first], d_im[end] - d_im[first] };
+    }
+    gr_complex own(size_t k) const { return between(d_count + k, d_count + k + 1); }
+
+    size_t d_count;
+    std::vector<float> d_re, d_im; //!< running sums, with as many places before and after
+};
+
 //! The carrier that has `path` for a power.
 carrier_path root_of(carrier_path path, int order)
 {
@@ -74,24 +119,13 @@ carrier_path root_of(carrier_path path, int order)
 carrier_path follow_carrier(const vector_d& tone, double frequency)
 {
     const size_t n = tone.size();
-    vector_d ramp = carrier_phasors(frequency, 0, n), sums(n + 1);
-    for (size_t k = 0; k < n; ++k)
-        sums[k + 1] = sums[k] + tone[k] * std::conj(ramp[k]);
-    const auto neighbours = [&](size_t k, size_t reach) {
-        return unit(sums[std::min(k + reach + 1, n)] - sums[k + 1] + sums[k] -
-                    sums[k - std::min(k, reach)]);
-    };
-
+    vector_d ramp = carrier_phasors(frequency, 0, n);
+    const neighbour_sums sums(tone, ramp);
     std::pair<double, size_t> best{ -INFINITY, 0 };
-    for (size_t reach = n; reach >= fewest_neighbours; reach = reach * 2 / 5) {
-        double agreement = 0;
-        for (size_t k = 0; k < n; ++k)
-            agreement +=
-                ((sums[k + 1] - sums[k]) * std::conj(neighbours(k, reach))).real();
-        best = std::max(best, { agreement, reach });
-    }
+    for (size_t reach = n; reach >= fewest_neighbours; reach = reach * 2 / 5)
+        best = std::max(best, { sums.agreement(reach), reach });
     for (size_t k = 0; k < n; ++k)
-        ramp[k] *= neighbours(k, best.second);
+        ramp[k] = times(ramp[k], unit(sums.around(k, best.second)));
     return { frequency, std::move(ramp) };
 }
 

@@ -7,13 +7,37 @@
 namespace gr::fde::detail {
 namespace {
 
+constexpr size_t level_step = 8;  // in symbols
+constexpr double least_odds = 15; // in nepers, which steady noise hardly reaches
+
+//! The energy before each step.
+std::vector<double> running_energy(const gr_complex* x, size_t symbols)
+{
+    std::vector<double> sums{ 0 };
+    for (size_t at = 0; at + level_step <= symbols; at += level_step)
+        sums.push_back(sums.back() + energy(x + 2 * at, 2 * level_step) + 1e-60);
+    return sums;
+}
+
+// Page's test for a fall to a quarter of the power so far.
+size_t before_a_gap(const gr_complex* x, size_t symbols)
+{
+    constexpr double fall = 4;
+    const std::vector<double> sums = running_energy(x, symbols);
+    double odds = 0;
+    for (size_t i = 1, since = 1; i + 1 < sums.size(); ++i) {
+        since = odds > 0 ? since : i;
+        const double ratio = (sums[i + 1] - sums[i]) * real(since) / sums[since];
+        odds = std::max(odds + level_step * (std::log(fall) - (fall - 1) * ratio), 0.0);
+        if (odds > least_odds)
+            return since * level_step;
+    }
+    return symbols;
+}
+
 size_t steady_symbols(const gr_complex* x, size_t symbols)
 {
-    constexpr size_t step = 8;
-    constexpr double least_odds = 15; // in nepers, which steady noise hardly reaches
-    std::vector<double> sums{ 0 };
-    for (size_t at = 0; at + step <= symbols; at += step)
-        sums.push_back(sums.back() + energy(x + 2 * at, 2 * step) + 1e-60);
+    const std::vector<double> sums = running_energy(x, symbols);
 
     // Binary segmentation, after Scott and Knott: the likeliest change, then the
     // likeliest before that, until there is none.
@@ -28,15 +52,15 @@ size_t steady_symbols(const gr_complex* x, size_t symbols)
                 std::max((sums[end] - sums[i]) / real(end - i) / mean, 1e-30);
             if (before < 2 * after && after < 2 * before)
                 continue;
-            const double odds = -real(step) * (real(i) * std::log(before) +
-                                               real(end - i) * std::log(after));
+            const double odds = -real(level_step) * (real(i) * std::log(before) +
+                                                     real(end - i) * std::log(after));
             if (odds > best) {
                 best = odds;
                 change = i;
             }
         }
     }
-    return end + 1 == sums.size() ? symbols : end * step;
+    return end + 1 == sums.size() ? symbols : end * level_step;
 }
 
 } // namespace
@@ -72,8 +96,10 @@ size_t level_search::measure(const gr_complex* x,
     grid = { grid.first, grid.spacing, 1 };
     grid.read(d_reader, x, d_count, samples);
     double left = remove_dc_offset(grid.dc_offset);
+    // Seen as a whole, a gap between two packets of one level is no change.
+    const size_t packet = least > 0 ? before_a_gap(samples, symbols) : symbols;
     const size_t steady =
-        std::max(steady_symbols(samples, symbols), std::min(least, symbols));
+        std::max(steady_symbols(samples, packet), std::min(least, symbols));
     d_count = 2 * steady;
     if (steady < symbols)
         left = remove_dc_offset(grid.dc_offset);

@@ -19,6 +19,7 @@ public:
     /*!
      * Sets the grid's gain and DC offset. Returns how many of the symbols come before the
      * level changes by half or more, or `least` if that is more. It goes by steps of 8.
+     * With a `least`, they are taken for a packet, which also ends at any gap.
      */
     size_t measure(const gr_complex* x, symbol_grid& grid, size_t symbols, size_t least);
 
