@@ -17,6 +17,10 @@ constexpr size_t second_look = 2048;
 //! Enough to prove a fit, and few enough for a fading channel to stand still.
 constexpr size_t reacquiring_window = 160;
 
+//! With the tracking, this stays below the cost of a chain of stock blocks. It can save
+//! up for a deep fade.
+constexpr work_budget reacquiring_budget{ 7, 100e3 };
+
 //! The data after a short training sequence help with the fit, up to here.
 constexpr size_t least_training_window = 1024;
 
@@ -35,7 +39,8 @@ receiver_stream::receiver_stream(const receiver_options& options, extra_input ex
       d_queue({ samples_for(around + extra.behind),
                 samples_for(acquirer::longest_window + around),
                 samples_for(2 * around + extra.zeros),
-                std::lrint(real(d_training.size()) * d_sps), std::lrint(d_sps) })
+                std::lrint(real(d_training.size()) * d_sps), std::lrint(d_sps) }),
+      d_reacquiring(reacquiring_budget)
 {
     restart();
 }
@@ -69,6 +74,9 @@ void receiver_stream::rewind()
     d_sighting.reset();
     d_opens = {};
     d_said_locked = false;
+    d_symbols = 0;
+    d_schedule = {};
+    d_reacquiring = reacquiring_budget;
     restart();
 }
 
@@ -143,6 +151,7 @@ bool receiver_stream::train()
     auto found =
         d_acquirer->trained(d_queue.at(mark), d_sps / (1 + d_sync.clock_offset()), window,
                             known, d_header, rough ? &*rough : nullptr);
+    d_acquirer->take_work(); // a packet is never passed over to save work
     if (!found)
         found = rough;
     if (!found ||
@@ -206,12 +215,14 @@ bool receiver_stream::search()
     const symbol_grid grid = d_sync.grid();
     const slicer& points = d_sync.core().constellation();
     const size_t window = window_from(position + std::lrint(grid.first), search_window());
-    acquirer::outcome seen = d_acquirer->blind(x, grid.first, window);
+    acquirer::outcome seen = d_acquirer->blind(x, grid.first, window,
+                                               d_rough || d_schedule.may_fit(d_symbols));
+    const double work = d_acquirer->take_work();
     if (auto rough = std::exchange(d_rough, std::nullopt)) {
         if (!seen.signal || seen.signal->found.start.error > rough->found.start.error)
             seen.signal = std::move(rough);
     } else if (!seen.signal || seen.signal->found.first > search_schedule::early_start) {
-        d_schedule.failed(d_symbols, seen, window);
+        d_schedule.failed(d_symbols, seen, window, work);
         return false;
     } else if (window < second_look && seen.signal->found.start.error * points.power >
                                            rough_error * points.spacing) {
@@ -240,11 +251,13 @@ bool receiver_stream::reacquire()
     const int64_t position = d_sync.position();
     const symbol_grid grid = d_sync.grid();
     std::optional<acquirer::signal> found;
-    if (window_from(position + std::lrint(grid.first), reacquiring_window) ==
-        reacquiring_window)
+    if (d_reacquiring.share(d_symbols) > 0 &&
+        window_from(position + std::lrint(grid.first), reacquiring_window) ==
+            reacquiring_window)
         found = d_acquirer->reacquire(
             d_queue.at(position), grid, reacquiring_window, d_sync.core().current(),
             2 * pi * d_sync.carrier_offset(), d_sync.tolerated_error());
+    d_reacquiring.spend(d_symbols, d_acquirer->take_work());
     if (found && !line_up(*found))
         d_opens = symbol_run::opening::new_signal;
     d_sync.reacquire(found);

@@ -97,6 +97,7 @@ private:
     vector_f d_header; //!< the points of one that may follow the training
     sample_queue d_queue;
     search_schedule d_schedule;
+    work_budget d_reacquiring;
     std::optional<acquirer::signal> d_rough; //!< found, but worth a look at more symbols
     int64_t d_symbols = 0;                   //!< that have come out
     std::optional<int64_t> d_trained_at;     //!< the mark of the next symbol

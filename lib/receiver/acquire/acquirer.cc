@@ -87,10 +87,16 @@ acquirer::signal acquirer::signal_from(symbol_grid grid, window_finding found)
     return { grid, std::move(found) };
 }
 
+window_fit acquirer::fit_to(const window_samples& samples, size_t symbols) const
+{
+    return { samples.centre(), symbols, ntaps, d_feedback_taps, d_points, d_meter };
+}
+
 vector_d acquirer::matched(const window& w, double carrier) const
 {
     const solution filter = matched_filter(carrier);
     vector_d y(4 * w.symbols);
+    d_meter.add(w.symbols, 2);
     for (size_t quarter = 0; quarter < 2; ++quarter) {
         const vector_d halves = filter.filtered(
             read(w.x, w.grid.moved(real(quarter) / 4), w.symbols).centre(), 2 * w.symbols,
@@ -105,7 +111,7 @@ std::optional<acquirer::signal>
 acquirer::fit_blind(const window& w, const solution& seed, bool is_carrier_sure) const
 {
     const window_samples e = read(w.x, w.grid, w.symbols);
-    const window_fit fit(e.centre(), w.symbols, ntaps, d_feedback_taps, d_points);
+    const window_fit fit = fit_to(e, w.symbols);
     const auto from = [&](const solution& start) {
         return is_carrier_sure ? fit.blind(start) : fit.placed(start, d_rotation);
     };
@@ -138,7 +144,8 @@ std::optional<acquirer::signal> acquirer::by_envelope(const window& w,
                : std::nullopt;
 }
 
-acquirer::outcome acquirer::blind(const gr_complex* x, double first, size_t symbols)
+acquirer::outcome
+acquirer::blind(const gr_complex* x, double first, size_t symbols, bool may_fit)
 {
     window w{ x, { first, d_sps, 1 }, 0 };
     w.symbols = d_level.measure(x, w.grid, symbols, 0);
@@ -146,16 +153,17 @@ acquirer::outcome acquirer::blind(const gr_complex* x, double first, size_t symb
     if (w.symbols < window_fit::least_symbols)
         return seen;
     const auto clock = find_clock(w.symbols);
-    if (clock) {
-        seen.was_fitted = true;
+    const bool has_envelope =
+        !(clock && clock->is_clear) && d_level.is_steadier_than_noise();
+    seen.is_promising = clock || has_envelope;
+    if (clock && may_fit) {
         seen.signal = by_band_edges(w, *clock);
         if (!seen.signal &&
             w.grid.dc_offset != 0.0) // an idle pattern has a mean of its own
             seen.signal =
                 by_band_edges({ x, { first, d_sps, w.grid.gain }, w.symbols }, *clock);
     }
-    if (!seen.signal && !(clock && clock->is_clear) && d_level.is_steadier_than_noise()) {
-        seen.was_fitted = true;
+    if (!seen.signal && has_envelope && may_fit) {
         const double carrier =
             fullest_centre(d_level.samples(), w.symbols, widest_carrier);
         seen.signal = by_envelope(w, carrier);
@@ -170,9 +178,8 @@ std::optional<acquirer::signal> acquirer::reacquire(const gr_complex* x,
                                                     double carrier,
                                                     double tolerated)
 {
-    const auto [error, at_end] = window_fit(read(x, grid, symbols).centre(), symbols,
-                                            ntaps, d_feedback_taps, d_points)
-                                     .errors_of(present);
+    const auto [error, at_end] =
+        fit_to(read(x, grid, symbols), symbols).errors_of(present);
     if (error * d_points.power < clean_error * d_points.spacing || at_end < tolerated)
         return std::nullopt;
     window w{ x, grid, symbols };
@@ -228,8 +235,7 @@ std::optional<acquirer::signal> acquirer::trained(const gr_complex* x,
 
     std::optional<signal> taught;
     if (count >= window_fit::least_symbols) {
-        if (auto found = window_fit(e.centre(), count, ntaps, d_feedback_taps, d_points)
-                             .trained(seed, known))
+        if (auto found = fit_to(e, count).trained(seed, known))
             taught = signal_from(w.grid, *found);
     } else if (const auto start =
                    solve_short_training({ e.centre(), expected, 2 }, seed, 0)) {
@@ -244,12 +250,11 @@ std::optional<acquirer::signal> acquirer::trained(const gr_complex* x,
         return taught;
     if (!header.empty()) { // which would lead a blind fit's carrier astray
         const solution& start = taught->found.start;
-        const auto found =
-            window_fit(e.centre(), w.symbols, ntaps, d_feedback_taps, d_points)
-                .continued(start,
-                           preamble(known.data(), count)
-                               .then_header(header, d_points, start.error),
-                           count);
+        const auto found = fit_to(e, w.symbols)
+                               .continued(start,
+                                          preamble(known.data(), count)
+                                              .then_header(header, d_points, start.error),
+                                          count);
         return found ? signal_from(w.grid, *found) : taught;
     }
     for (const solution& start : { seed, taught->found.start }) {

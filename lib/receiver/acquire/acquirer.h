@@ -23,8 +23,8 @@ public:
     };
 
     struct outcome {
-        size_t steady;           //!< symbols before the level changes
-        bool was_fitted = false; //!< whether there was anything to fit
+        size_t steady;             //!< symbols before the level changes
+        bool is_promising = false; //!< whether there was anything to fit
         std::optional<acquirer::signal> signal = {};
     };
 
@@ -44,7 +44,11 @@ public:
     void forget() { d_level.forget(); }
 
     //! Looks at `symbols` symbols from about x[first] on.
-    outcome blind(const gr_complex* x, double first, size_t symbols);
+    //! \param may_fit false for only the cheap tests of whether there is anything to fit
+    outcome blind(const gr_complex* x, double first, size_t symbols, bool may_fit = true);
+
+    //! What the fits have cost since the last call.
+    double take_work() { return d_meter.take(); }
 
     /*!
      * The same when they start with `known`, and perhaps a header on `header`'s points.
@@ -127,8 +131,10 @@ protected:
     virtual std::optional<signal> by_envelope(const window& w, double carrier) const;
 
     const slicer& d_points;
+    mutable work_meter d_meter;
 
 private:
+    window_fit fit_to(const window_samples& samples, size_t symbols) const;
     std::optional<signal> by_band_edges(window w,
                                         const clock_search::finding& clock) const;
     std::optional<signal>

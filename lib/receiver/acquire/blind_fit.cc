@@ -23,6 +23,7 @@ solution window_fit::sharpened(const solution& seed) const
 
     const complex_d* centre = &x[d_margin];
     const fir_fit fit = factored(centre, false, supposed_error);
+    d_meter.add(d_symbols, rounds / 3.0); // they decide nothing, and share their matrix
     solution result = seed;
     for (int round = 0; round < rounds; ++round) {
         vector_d y = result.filtered(centre, d_symbols, 2);

@@ -35,6 +35,7 @@ window_fit::progress window_fit::run_on(const solution& start,
 
 std::pair<double, double> window_fit::errors_of(const solution& present) const
 {
+    d_meter.add(d_symbols, 1);
     progress p = run_on(present, {});
     settle(p, {});
     return { p.symbols.error, p.symbols.error_from(d_symbols / 2, d_points) };

@@ -35,13 +35,14 @@ private:
     std::optional<signal> by_envelope(const window& w, double carrier) const override
     {
         const vector_d y = matched(w, carrier);
+        d_meter.add(w.symbols, 2); // the fourth power of four samples a symbol
         const carrier_path path = find_offset_carrier(y, 4, carrier);
         const timing_wave_peaks peaks = peaks_of(rail_timing_wave(y, path.phasors),
                                                  w.grid, clock_search::widest_error);
         if (!peaks.are_clear)
             return std::nullopt;
         const window_samples e = read(w.x, peaks.grid, w.symbols);
-        const auto found = offset_fit(e.centre(), w.symbols, ntaps, d_points)
+        const auto found = offset_fit(e.centre(), w.symbols, ntaps, d_points, d_meter)
                                .blind(matched_filter(path.frequency));
         return found ? std::optional(signal_from(peaks.grid, *found)) : std::nullopt;
     }

@@ -13,8 +13,9 @@ public:
     offset_fit(const complex_d* centre,
                size_t symbols,
                size_t most_taps,
-               const slicer& points)
-        : window_fit(centre, symbols, most_taps, 0, points)
+               const slicer& points,
+               work_meter& meter)
+        : window_fit(centre, symbols, most_taps, 0, points, meter)
     {
     }
 

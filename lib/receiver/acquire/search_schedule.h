@@ -6,19 +6,24 @@
 namespace gr::fde::detail {
 
 /*!
- * \brief When to look for a signal, and at how many symbols.
+ * \brief When to look for a signal, at how many symbols, and whether a fit can be
+ * afforded.
  *
  * A short window finds a good signal soon, and follows quick drift. Weak signals and
- * dense constellations need a long one. Times count symbols.
+ * dense constellations need a long one. Looking is cheap, but fitting is not, so each
+ * window has a budget for the fits that fail. Half of it is kept for what is new, so that
+ * a station that is always there does not hide a burst. Times count symbols.
  */
 class search_schedule
 {
 public:
-    //! Every window is due now.
+    //! Every window is due now. The budgets stay as they are.
     void restart(int64_t now)
     {
-        for (window& each : d_windows)
-            each = { each.symbols, now };
+        for (window& each : d_windows) {
+            each.due = now;
+            each.is_new = true;
+        }
     }
 
     int64_t next() const { return earliest().due; }
@@ -26,22 +31,28 @@ public:
     //! The length of the window that is due next.
     size_t symbols() const { return earliest().symbols; }
 
+    //! Whether that may be fitted.
+    bool may_fit(int64_t now) const
+    {
+        return earliest().budget.share(now) > (earliest().is_new ? 0 : kept_for_news);
+    }
+
     //! Takes the outcome for that window, of which nothing could be used yet.
-    void failed(int64_t now, const acquirer::outcome& seen, size_t looked_at)
+    void failed(int64_t now, const acquirer::outcome& seen, size_t looked_at, double work)
     {
         window& tried = d_windows[&earliest() - d_windows.data()];
-        // A signal that cannot be locked to must not take all of the CPU.
-        tried.failures = seen.was_fitted && !seen.signal ? tried.failures + 1 : 0;
-        size_t wait = tried.failures == 0
-                          ? tried.symbols / 2
-                          : tried.symbols / 4 << std::min(tried.failures / tries_a_wait,
-                                                          most_doublings);
+        const bool is_cut = seen.steady < looked_at;
+        tried.budget.spend(now, work);
+        tried.is_new = is_cut || !seen.is_promising || seen.signal;
+        size_t wait = work > 0            ? tried.symbols / 4
+                      : seen.is_promising ? tried.symbols
+                                          : tried.symbols / 2;
         if (seen.signal) // it starts later; the last steps to it are the surest
             wait = std::min(wait, seen.signal->found.first - early_start / 2);
-        else if (seen.steady < looked_at)
+        else if (is_cut)
             wait = std::min(wait, seen.steady);
         tried.due = now + static_cast<int64_t>(wait);
-        if (seen.steady < looked_at) // longer windows would be cut at the same place
+        if (is_cut) // longer windows would be cut at the same place
             for (window& each : d_windows)
                 if (each.symbols > tried.symbols && each.due <= now)
                     each.due = now + static_cast<int64_t>(seen.steady);
@@ -51,13 +62,13 @@ public:
     static constexpr size_t early_start = 12;
 
 private:
-    // After three tries the wait doubles, up to eight windows' length.
-    static constexpr int tries_a_wait = 3, most_doublings = 5;
+    static constexpr double kept_for_news = 0.5;
 
     struct window {
         size_t symbols;
+        work_budget budget;
         int64_t due = 0;
-        int failures = 0;
+        bool is_new = true; //!< unlike what it has last failed on
     };
 
     const window& earliest() const
@@ -67,10 +78,14 @@ private:
             [](const window& a, const window& b) { return a.due < b.due; });
     }
 
-    //! Each is about three times the last, which is worth about 2 dB.
-    std::array<window, 3> d_windows{
-        { { 512 }, { 1408 }, { acquirer::longest_window } }
-    };
+    /*!
+     * Each is about three times the last, which is worth about 2 dB. Together their fits
+     * may cost about a third of what a chain of stock blocks does. Each can save up for a
+     * few fits.
+     */
+    std::array<window, 3> d_windows{ { { 512, { 2, 80e3 } },
+                                       { 1408, { 0.8, 80e3 } },
+                                       { acquirer::longest_window, { 0.8, 120e3 } } } };
 };
 
 } // namespace gr::fde::detail

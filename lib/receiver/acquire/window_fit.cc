@@ -45,14 +45,16 @@ window_fit::window_fit(const complex_d* centre,
                        size_t symbols,
                        size_t most_taps,
                        size_t feedback_taps,
-                       const slicer& points)
+                       const slicer& points,
+                       work_meter& meter)
     : d_centre(centre),
       d_symbols(symbols),
       d_margin(most_taps),
       d_taps(std::min(most_taps,
                       std::max<size_t>(symbols / symbols_a_tap, fewest_taps) | 1)),
       d_feedback_taps(std::min(feedback_taps, symbols / symbols_a_feedback_tap)),
-      d_points(points)
+      d_points(points),
+      d_meter(meter)
 {
 }
 
@@ -164,6 +166,8 @@ void window_fit::remove_dc_offset(progress& p) const
 
 window_finding window_fit::refine(progress& p, const preamble& opening) const
 {
+    constexpr double before_and_after = 4; // rounds: for the carrier, and for the checks
+    d_meter.add(d_symbols, before_and_after);
     settle(p, opening);
     const size_t varied = p.symbols.varied();
     const bool can_fit = 2 * varied > d_symbols || varied > enough_varied;
@@ -173,6 +177,7 @@ window_finding window_fit::refine(progress& p, const preamble& opening) const
         const double before = p.symbols.error;
         remove_dc_offset(p);
         refit(p);
+        d_meter.add(d_symbols, real(p.y.size()) / real(d_symbols));
         settle(p, opening);
         if (round > 0 && p.symbols.error > still_falling * before)
             break;

@@ -3,6 +3,7 @@
 
 #include "receiver/acquire/carrier_search.h"
 #include "receiver/acquire/trial_symbols.h"
+#include "receiver/acquire/work_budget.h"
 #include "receiver/preamble.h"
 #include "receiver/solution.h"
 #include <optional>
@@ -37,7 +38,8 @@ public:
                size_t symbols,
                size_t most_taps,
                size_t feedback_taps,
-               const slicer& points);
+               const slicer& points,
+               work_meter& meter);
 
     virtual ~window_fit() = default;
 
@@ -98,6 +100,7 @@ protected:
     const complex_d* d_centre;
     size_t d_symbols, d_margin, d_taps, d_feedback_taps;
     const slicer& d_points;
+    work_meter& d_meter;
 
 private:
     fir_fit factored(const complex_d* centre, bool widely_linear, double error) const;
