@@ -227,8 +227,10 @@ bool receiver_stream::search()
     } else if (window < second_look && seen.signal->found.start.error * points.power >
                                            rough_error * points.spacing) {
         d_rough = std::move(seen.signal);
-        return false;
     }
+    d_schedule.succeeded(d_symbols, work);
+    if (d_rough)
+        return false;
     d_opens = d_sync.is_coasting() && line_up(*seen.signal)
                   ? symbol_run::opening::same_signal
                   : symbol_run::opening::new_signal;
@@ -254,9 +256,10 @@ bool receiver_stream::reacquire()
     if (d_reacquiring.share(d_symbols) > 0 &&
         window_from(position + std::lrint(grid.first), reacquiring_window) ==
             reacquiring_window)
-        found = d_acquirer->reacquire(
-            d_queue.at(position), grid, reacquiring_window, d_sync.core().current(),
-            2 * pi * d_sync.carrier_offset(), d_sync.tolerated_error());
+        found = d_acquirer->reacquire(d_queue.at(position), grid, reacquiring_window,
+                                      d_sync.core().current(),
+                                      2 * pi * d_sync.carrier_offset(),
+                                      { d_sync.usual_error(), d_sync.tolerated_error() });
     d_reacquiring.spend(d_symbols, d_acquirer->take_work());
     if (found && !line_up(*found))
         d_opens = symbol_run::opening::new_signal;

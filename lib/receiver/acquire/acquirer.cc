@@ -27,6 +27,9 @@ constexpr double clean_error = 0.03;
 //! A second solution wins with this share of the first's error, as chance cannot.
 constexpr double clear_gain = 0.9;
 
+//! Symbols with no more than this times the power of a lock's errors are only its noise.
+constexpr double only_noise = 1.5;
+
 //! From so many known symbols on, one place stands out from those a symbol away.
 constexpr size_t enough_to_place = 32;
 
@@ -176,11 +179,12 @@ std::optional<acquirer::signal> acquirer::reacquire(const gr_complex* x,
                                                     size_t symbols,
                                                     const solution& present,
                                                     double carrier,
-                                                    double tolerated)
+                                                    lock_errors before)
 {
-    const auto [error, at_end] =
+    const auto [error, at_end, power] =
         fit_to(read(x, grid, symbols), symbols).errors_of(present);
-    if (error * d_points.power < clean_error * d_points.spacing || at_end < tolerated)
+    if (error * d_points.power < clean_error * d_points.spacing ||
+        at_end < before.tolerated || power < only_noise * before.usual)
         return std::nullopt;
     window w{ x, grid, symbols };
     d_level.measure(x, w.grid, symbols, symbols);

@@ -63,16 +63,20 @@ public:
                                           const vector_f& header,
                                           const signal* sighted);
 
+    //! Of a lock's symbols, over their power.
+    struct lock_errors {
+        double usual, tolerated;
+    };
+
     //! Solves anew for a signal whose clock's rate and carrier are known. Gives nothing
-    //! unless that does clearly better than `present` on the same symbols, or if
-    //! `present` has no more than the `tolerated` error again at their end, as after a
-    //! pulse.
+    //! unless that does clearly better than `present` on the same symbols. Nor does it if
+    //! their error is tolerable again at their end, as after a pulse.
     virtual std::optional<signal> reacquire(const gr_complex* x,
                                             const symbol_grid& grid,
                                             size_t symbols,
                                             const solution& present,
                                             double carrier,
-                                            double tolerated);
+                                            lock_errors before);
 
     /*!
      * Turns `s` by the constellation's symmetry and moves it by a few symbols, so that it

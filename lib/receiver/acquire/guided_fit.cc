@@ -33,12 +33,13 @@ window_fit::progress window_fit::run_on(const solution& start,
     return p;
 }
 
-std::pair<double, double> window_fit::errors_of(const solution& present) const
+window_fit::errors window_fit::errors_of(const solution& present) const
 {
     d_meter.add(d_symbols, 1);
     progress p = run_on(present, {});
     settle(p, {});
-    return { p.symbols.error, p.symbols.error_from(d_symbols / 2, d_points) };
+    return { p.symbols.error, p.symbols.error_from(d_symbols / 2, d_points),
+             energy(p.y) / (d_points.power * real(d_symbols)) };
 }
 
 std::optional<window_finding> window_fit::trained(const solution& seed,

@@ -67,7 +67,7 @@ private:
                                     size_t,
                                     const solution&,
                                     double,
-                                    double) override
+                                    lock_errors) override
     {
         return {};
     }

@@ -63,9 +63,14 @@ public:
     std::optional<window_finding>
     continued(const solution& start, const preamble& opening, size_t known) const;
 
-    //! What a solution leaves as it is, but for a loop on its carrier: in all the
-    //! symbols, and in their second half.
-    std::pair<double, double> errors_of(const solution& present) const;
+    //! Over the constellation's power.
+    struct errors {
+        double whole, second_half;
+        double power; //!< of the symbols themselves
+    };
+
+    //! What a solution leaves as it is, but for a loop on its carrier.
+    errors errors_of(const solution& present) const;
 
 protected:
     struct progress {

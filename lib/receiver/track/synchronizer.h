@@ -65,6 +65,7 @@ public:
 
     //! The error, over the symbols' power, above which that is so.
     double tolerated_error() const;
+    double usual_error() const { return d_usual_error; }
 
     //! Answers that, with a better solution for the same signal if there is one.
     void reacquire(const std::optional<acquirer::signal>& better);
