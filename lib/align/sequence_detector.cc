@@ -64,7 +64,6 @@ sequence_detector::sequence_detector(const vector_f& sequence, double widest_car
     d_bank = make_window_filter(window, spans);
     d_correlation.resize(window - length() + 1);
     d_likeness.resize(d_correlation.size());
-    d_best_filter.resize(d_correlation.size());
 }
 
 const std::vector<float>& sequence_detector::scan(const gr_complex* x, size_t count)
@@ -73,27 +72,25 @@ const std::vector<float>& sequence_detector::scan(const gr_complex* x, size_t co
     std::fill(d_likeness.begin(), d_likeness.end(), 0);
     if (d_each_side == 0) {
         d_bank->filter(x, first + count, first, count, d_correlation.data());
-        keep_best(0, count);
+        keep_best(count);
     } else {
         d_bank->forward(x, first + count);
         for (size_t filter = 0; filter <= 2 * d_each_side; ++filter) {
             d_bank->back(filter, first, count, d_correlation.data());
-            keep_best(filter, count);
+            keep_best(count);
         }
     }
     normalise(x, count);
     return d_likeness;
 }
 
-void sequence_detector::keep_best(size_t filter, size_t count)
+void sequence_detector::keep_best(size_t count)
 {
     const float* parts = floats(d_correlation.data());
-    float *best = d_likeness.data(), *whose = d_best_filter.data();
-    const auto number = static_cast<float>(filter);
+    float* best = d_likeness.data();
     for (size_t i = 0; i < count; ++i) {
-        const float re = parts[2 * i], im = parts[2 * i + 1], power = re * re + im * im;
-        const float before = best[i], other = whose[i];
-        whose[i] = power > before ? number : other;
+        const float re = parts[2 * i], im = parts[2 * i + 1];
+        const float power = re * re + im * im, before = best[i];
         best[i] = power > before ? power : before;
     }
 }
@@ -115,20 +112,14 @@ void sequence_detector::normalise(const gr_complex* x, size_t count)
     }
 }
 
-double sequence_detector::carrier_at(size_t place) const
-{
-    return (d_best_filter[place] - real(d_each_side)) * d_step;
-}
-
-sequence_detector::match sequence_detector::refine(const complex_d* x,
-                                                   double carrier) const
+sequence_detector::match sequence_detector::best_at(const complex_d* x) const
 {
     const vector_d heard = without_mean(vector_d(x, x + length()));
     vector_d tone = heard;
     for (size_t i = 0; i < length(); ++i)
         tone[i] *= std::conj(complex_d(d_sequence[i]));
     const double frequency =
-        strongest_tone(tone, 2 * pi * carrier, 2 * pi * d_step).frequency;
+        strongest_tone(tone, 0, 2 * pi * d_step * (real(d_each_side) + 0.5)).frequency;
     vector_d sent = carrier_phasors(frequency, 0, length());
     for (size_t i = 0; i < length(); ++i)
         sent[i] *= d_sequence[i];

@@ -51,14 +51,11 @@ public:
      */
     const std::vector<float>& scan(const gr_complex* x, size_t count);
 
-    //! The carrier of the filter that did best at one of those places.
-    double carrier_at(size_t place) const;
-
-    //! The best match at one place, on any carrier near this one.
-    match refine(const complex_d* x, double carrier) const;
+    //! The best match at one place, on any carrier in the range.
+    match best_at(const complex_d* x) const;
 
 private:
-    void keep_best(size_t filter, size_t count);
+    void keep_best(size_t count);
     void normalise(const gr_complex* x, size_t count);
 
     vector_f d_sequence;
@@ -66,7 +63,7 @@ private:
     size_t d_each_side; //!< filters above the one at 0, and below it
     window_filter_ptr d_bank;
     vector_f d_correlation;
-    std::vector<float> d_likeness, d_best_filter;
+    std::vector<float> d_likeness;
 };
 
 } // namespace gr::fde::detail

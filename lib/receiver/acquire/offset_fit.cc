@@ -57,6 +57,7 @@ void offset_fit::refit(progress& p) const
         targets[2 * k] = sent.real();
         targets[2 * k + 1] = sent.imag();
     }
+    d_meter.add(targets.size(), 1.5); // rounds, for twice the taps on real targets
     fir_fit fit(d_taps, 1, true);
     fit.add_rows(oldest(&x[d_margin]), targets.size());
     fit.add_ridge(2 * ridge_for(p.symbols.error));

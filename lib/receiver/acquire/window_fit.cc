@@ -128,6 +128,8 @@ void window_fit::refit(progress& p) const
         p.symbols.error < error_for_image &&
         d_symbols >= symbols_a_tap_for_image * d_taps &&
         (spins(p.carrier.phasors) || !is_one_dimensional(narrow(decisions)));
+    constexpr double twice_the_taps = 2.5; // in rounds
+    d_meter.add(d_symbols, widely_linear ? twice_the_taps : 1);
     const fir_fit fit = factored(p.centre(), widely_linear, p.symbols.error);
     p.fit = fit_symbols(fit, oldest(p.centre()), decisions, 0, p.carrier.phasors,
                         d_feedback_taps);
@@ -177,7 +179,6 @@ window_finding window_fit::refine(progress& p, const preamble& opening) const
         const double before = p.symbols.error;
         remove_dc_offset(p);
         refit(p);
-        d_meter.add(d_symbols, real(p.y.size()) / real(d_symbols));
         settle(p, opening);
         if (round > 0 && p.symbols.error > still_falling * before)
             break;

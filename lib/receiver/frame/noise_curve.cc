@@ -26,7 +26,7 @@ vector_d even_noise(size_t count)
 
 noise_curve::noise_curve(const slicer& points, level kind)
 {
-    constexpr size_t least_trials = 2048; // for a mean within about 1%
+    constexpr size_t least_trials = 1024; // for a mean within about 1%
     const size_t count = points.points.size();
     const vector_d hiss = even_noise(round_up(least_trials, count));
     const double least = harmless_noise * points.spacing / points.power;

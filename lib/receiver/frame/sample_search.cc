@@ -131,11 +131,12 @@ sample_search::examine(const gr_complex* x, const symbol_grid& whole, size_t pla
         grid.dc_offset = mean / whole.gain;
     grid.gain *= unit_gain(std::max(varying, 0.0), length);
 
-    const double rough = d_detector.carrier_at(place);
-    solution start = d_acquirer.matched_filter(4 * pi * rough);
+    const vector_d filtered(&d_filtered[place], &d_filtered[place] + length);
+    solution start =
+        d_acquirer.matched_filter(4 * pi * d_detector.best_at(filtered.data()).carrier);
     const window_samples heard = d_acquirer.read(x, grid, symbols);
     const sequence_detector::match best =
-        d_detector.refine(start.filtered(heard.centre(), length, 1).data(), rough);
+        d_detector.best_at(start.filtered(heard.centre(), length, 1).data());
     if (!(best.likeness > d_word.likely.anywhere))
         return std::nullopt;
 

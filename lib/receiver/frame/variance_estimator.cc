@@ -13,7 +13,7 @@ constexpr float negligible_miss = 1e-3f;
 
 //! The test is for errors of three times the usual power, or a third. The neighbours'
 //! mean follows smaller changes well enough.
-constexpr float jump = 3, log_jump = 1.0986f;
+constexpr float jump = 3;
 
 //! In nepers. Steady noise then seems to change about once in 50,000 symbols.
 constexpr float decisive_odds = 9;
@@ -22,8 +22,8 @@ constexpr float decisive_odds = 9;
 //! edge takes so many symbols more.
 constexpr int64_t edge_guard = 2;
 
-//! So many symbols share a variance, and a measure of the usual miss.
-constexpr int64_t sharing = 8;
+//! So many symbols share a variance, and so many a step of the test.
+constexpr int64_t sharing = 16, tested = 4;
 
 //! Sums that have grown to this start again, before they lose their precision.
 constexpr double largest_sum = 1e7;
@@ -57,45 +57,58 @@ void variance_estimator::add(const gr_complex* symbols,
     if (!(sums[-1].miss + sums[-1].wanted < largest_sum * d_power))
         for (int64_t place = oldest; place <= first; ++place)
             d_sums[place] = d_sums[place] - sums[-1];
-    if (std::exchange(d_has_signal, decisions != nullptr) != d_has_signal)
-        start_stretch(first);
 
     decision_sums running = sums[-1];
-    if (!decisions)
-        std::fill_n(sums, n, running);
     for (size_t i = 0; decisions && i < n; ++i) {
-        const gr_complex z = is_finite(symbols[i]) ? symbols[i] : 0;
-        running.add(z, decisions[i]);
+        running.add(symbols[i], decisions[i]);
         sums[i] = running;
-        test_for_change(first + static_cast<int64_t>(i), std::norm(z - decisions[i]));
     }
+    const bool has_signal = decisions && std::isfinite(running.miss);
+    if (!has_signal)
+        std::fill_n(sums, n, sums[-1]);
+    if (std::exchange(d_has_signal, has_signal) != has_signal)
+        start_stretch(first);
+    for (int64_t place = first - first % tested + tested; has_signal && place <= last;
+         place += tested)
+        test_for_change(place);
     estimate((last - reach - sharing) / sharing * sharing);
 }
 
 // A miss's power has an exponential distribution, as that of any Gaussian noise.
-inline void variance_estimator::test_for_change(int64_t place, float miss)
+inline float variance_estimator::evidence(float ratio, int64_t first, int64_t end) const
+{
+    const auto count = static_cast<float>(end - first);
+    const float misses =
+        static_cast<float>(d_sums[end].miss - d_sums[first].miss) + count * d_least_miss;
+    return misses * d_per_usual_miss * (1 - 1 / ratio) - count * std::log(ratio);
+}
+
+inline void variance_estimator::test_for_change(int64_t end)
 {
     if (d_per_usual_miss > 0) {
-        const float ratio = (miss + d_least_miss) * d_per_usual_miss;
-        d_rise.add(ratio * (1 - 1 / jump) - log_jump, place);
-        d_fall.add(log_jump - ratio * (jump - 1), place);
+        d_rise = std::max(d_rise + evidence(jump, end - tested, end), 0.0f);
+        d_fall = std::max(d_fall + evidence(1 / jump, end - tested, end), 0.0f);
     }
-    if (std::max(d_rise.odds, d_fall.odds) > decisive_odds) {
-        const int64_t edge = d_rise.odds > decisive_odds ? d_rise.since - edge_guard
-                                                         : d_fall.since + edge_guard;
-        start_stretch(std::clamp(edge, std::max(place - reach, last_change()), place));
-        measure_usual_miss(place + 1);
-    } else if (place % sharing == sharing - 1 && place - last_change() >= sharing / 2) {
-        measure_usual_miss(place + 1);
-    }
+    if (d_rise > decisive_odds)
+        start_stretch(likeliest_edge(jump, end) - edge_guard);
+    else if (d_fall > decisive_odds)
+        start_stretch(std::min(likeliest_edge(1 / jump, end) + edge_guard, end - 1));
+    measure_usual_miss(end);
+}
+
+int64_t variance_estimator::likeliest_edge(float ratio, int64_t end) const
+{
+    std::pair<float, int64_t> best{ -INFINITY, end - 1 };
+    for (int64_t edge = std::max(end - reach, last_change()); edge < end; ++edge)
+        best = std::max(best, { evidence(ratio, edge, end), edge });
+    return best.second;
 }
 
 void variance_estimator::start_stretch(int64_t place)
 {
     if (place > last_change())
         d_edges.push_back(place);
-    d_rise = d_fall = {};
-    d_per_usual_miss = 0;
+    d_rise = d_fall = d_per_usual_miss = 0;
 }
 
 void variance_estimator::measure_usual_miss(int64_t end)

@@ -44,19 +44,9 @@ public:
     int64_t last_change() const { return d_edges.back(); }
 
 private:
-    //! One side of Page's test: the odds that the errors have changed, and since when.
-    struct page_test {
-        float odds = 0;
-        int64_t since = 0;
-
-        void add(float evidence, int64_t place)
-        {
-            since = odds > 0 ? since : place;
-            odds = std::max(odds + evidence, 0.0f);
-        }
-    };
-
-    void test_for_change(int64_t place, float miss);
+    void test_for_change(int64_t end);
+    float evidence(float ratio, int64_t first, int64_t end) const;
+    int64_t likeliest_edge(float ratio, int64_t end) const;
     void start_stretch(int64_t place);
     void measure_usual_miss(int64_t end);
     void estimate(int64_t end);
@@ -69,8 +59,8 @@ private:
     sliding_window<float> d_variances;
     std::vector<int64_t> d_edges{ 0 }; //!< where stretches begin
     int64_t d_needed = 0;
-    page_test d_rise, d_fall;
-    float d_per_usual_miss = 0; //!< of this stretch
+    float d_rise = 0, d_fall = 0; //!< the odds of each, by Page's test
+    float d_per_usual_miss = 0;   //!< of this stretch
     bool d_has_signal = false;
 };
 

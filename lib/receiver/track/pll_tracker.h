@@ -62,7 +62,8 @@ public:
 protected:
     //! Moves the carrier on from the symbol that has just been kept at this place of the
     //! group, and was `phase_error` radians ahead of `turn`. Returns the next one's turn.
-    gr_complex advance(size_t place, gr_complex turn, float phase_error)
+    [[gnu::always_inline]] gr_complex
+    advance(size_t place, gr_complex turn, float phase_error)
     {
         // In radians. More is an impulse or noise, rather than the carrier.
         constexpr float largest_phase_error = 1, largest_drift = 0.3f;
