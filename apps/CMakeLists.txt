@@ -14,6 +14,7 @@ include_directories(${CMAKE_CURRENT_BINARY_DIR}/generated)
 
 add_executable(gr_fde
   gr_fde/apply.cc
+  gr_fde/bits.cc
   gr_fde/cancel.cc
   gr_fde/command.cc
   gr_fde/design.cc

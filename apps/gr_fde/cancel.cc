@@ -23,15 +23,6 @@ std::vector<std::string> filter_paths(const command_line& line, size_t reference
     return paths;
 }
 
-//! Whether a recording would be written to `path`. SigMF takes two files.
-bool is_part_of(std::filesystem::path recording, const std::string& path)
-{
-    if (!detail::starts_with(detail::extension_of(recording), "sigmf-"))
-        return detail::is_same_output(recording, path);
-    return detail::is_same_output(recording.replace_extension("sigmf-meta"), path) ||
-           detail::is_same_output(recording.replace_extension("sigmf-data"), path);
-}
-
 //! How a reference's clock shows that it differs, if it does.
 //! \param shows_path whether its filter is its path: it is alone, and long enough
 std::string

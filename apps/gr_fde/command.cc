@@ -2,6 +2,7 @@
 #include "command.h"
 
 #include "support/output_file.h"
+#include "support/strings.h"
 #include <iomanip>
 
 namespace gr::fde::cli {
@@ -66,6 +67,14 @@ void command_line::save(const coefficients& c, std::optional<double> sample_rate
 void warn(const std::string& message)
 {
     std::cerr << "gr_fde: warning: " << message << '\n';
+}
+
+bool is_part_of(std::filesystem::path recording, const std::string& path)
+{
+    if (!detail::starts_with(detail::extension_of(recording), "sigmf-"))
+        return detail::is_same_output(recording, path);
+    return detail::is_same_output(recording.replace_extension("sigmf-meta"), path) ||
+           detail::is_same_output(recording.replace_extension("sigmf-data"), path);
 }
 
 std::ostream& report_beside(const arguments& outputs)

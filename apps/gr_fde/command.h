@@ -3,6 +3,7 @@
 
 #include "support/errors.h"
 #include <boost/program_options.hpp>
+#include <filesystem>
 #include <gnuradio/fde/iq_imbalance.h>
 #include <iostream>
 
@@ -19,6 +20,9 @@ struct usage_error : std::invalid_argument {
 };
 
 void warn(const std::string& message);
+
+//! Whether a recording would be written to `path`. SigMF takes two files.
+bool is_part_of(std::filesystem::path recording, const std::string& path);
 
 //! Standard output, unless one of these outputs has taken that.
 std::ostream& report_beside(const arguments& outputs);

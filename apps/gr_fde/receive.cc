@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "bits.h"
 #include "rereadable.h"
 #include "support/numbers.h"
 #include "support/strings.h"
@@ -135,6 +136,47 @@ void report_reception(std::ostream& report,
            << " Hz\nclock offset:   " << fixed(1e6 * heard.clock_offset, 0) << " ppm\n";
 }
 
+//! Annotates each word, and each stretch with a lock.
+class annotator
+{
+public:
+    annotator(recording_writer& writer, size_t word_length)
+        : d_writer(writer), d_word_length(word_length)
+    {
+    }
+
+    void add(const symbol_marks& marks)
+    {
+        for (const uint64_t first : marks.words)
+            d_writer.annotate(first, d_word_length, "sync word");
+        for (const uint64_t change : marks.lock_changes) {
+            if (d_locked_from)
+                end_lock(change);
+            else
+                d_locked_from = change;
+        }
+    }
+
+    void end_lock(uint64_t end)
+    {
+        if (const auto first = std::exchange(d_locked_from, std::nullopt))
+            d_writer.annotate(*first, end - *first, "locked");
+    }
+
+private:
+    recording_writer& d_writer;
+    size_t d_word_length;
+    std::optional<uint64_t> d_locked_from;
+};
+
+samples word_for(const command_line& line, const std::optional<std::string>& sent)
+{
+    if (!line.has("sync"))
+        return {};
+    const std::vector<bool> bits = sync_bits(line.get("sync"));
+    return sent ? sync_symbols(bits, modulation_named(*sent)) : samples();
+}
+
 reception write_symbols(const command_line& line,
                         rereadable& in,
                         const signal_facts& used,
@@ -142,44 +184,64 @@ reception write_symbols(const command_line& line,
 {
     recording_info source = in.info();
     const double rate = source.sample_rate.value_or(0);
-    signal_receiver receiver(rate, used, opening);
+    const samples word = word_for(line, used.modulation);
+    signal_receiver receiver(rate, used, opening, word);
     source.sample_rate = used.symbol_rate;
     source.metadata.clear(); // its indices count samples
     if (source.length)       // the clock may be fast
         source.length = real(*source.length) * used.symbol_rate.value_or(0) / rate * 1.01;
 
     recording_writer writer(line.operand(1), line.word("output-format"), source);
+    annotator notes(writer, word.size());
+    std::optional<soft_bit_file> bits;
+    if (line.has("soft-bits"))
+        bits.emplace(line.get("soft-bits"),
+                     modulation_named(used.modulation.value_or("")));
     const auto write = [&](const samples& symbols) {
         writer.write(symbols.data(), symbols.size());
+        notes.add(receiver.marks());
+        if (bits)
+            bits->write(symbols, receiver.variances());
     };
     for (samples piece; in.read(piece);)
         write(receiver.process(piece.data(), piece.size()));
     write(receiver.finish());
+    notes.end_lock(receiver.summary().symbols);
     finish_output(writer);
+    if (bits)
+        bits->finish();
     return receiver.summary();
+}
+
+void check_outputs(const command_line& line, const recording_info& source)
+{
+    // The symbols' rate is not known yet. A writer that is not used leaves no trace.
+    const recording_writer trial(line.operand(1), line.word("output-format"), source);
+    if (!line.has("soft-bits"))
+        return;
+    detail::check_output(line.get("soft-bits"), source.files);
+    if (is_part_of(line.operand(1), line.get("soft-bits")))
+        throw usage_error("--soft-bits and OUT name the same file");
 }
 
 void run_receiver(const command_line& line)
 {
     const signal_facts given = facts_given(line);
+    word_for(line, given.modulation); // so that a mistake shows before the search
     rereadable in(line, "searching");
     const double rate = in.info().sample_rate.value_or(0);
     if (rate == 0)
         refuse(line.operand(0), ": it does not give its sample rate; give --sample-rate");
     detail::within("--frequency", given.frequency.value_or(0), -rate / 2, rate / 2);
 
-    // The symbols' rate is not known yet. A writer that is not used leaves no trace.
-    {
-        const recording_writer trial(line.operand(1), line.word("output-format"),
-                                     in.info());
-    }
+    check_outputs(line, in.info());
 
     const survey_result found = survey(in, rate, given);
     const signal_facts used = chosen_from(found, given);
     const found_signal* best = found.signals.empty() || !found.signals.front().is_wanted
                                    ? nullptr
                                    : &found.signals.front();
-    std::ostream& report = report_beside({ line.operand(1) });
+    std::ostream& report = report_beside({ line.operand(1), line.word("soft-bits") });
     if (!used.symbol_rate || !used.modulation) {
         list_signals(report, found, 0);
         refuse(line.operand(0), ": no signal was found", where_to_look(found));
@@ -191,6 +253,8 @@ void run_receiver(const command_line& line)
         report << "signal:         " << as_flags(used) << " --feedback-taps "
                << used.feedback_taps.value_or(0) << '\n';
     report_reception(report, heard, used);
+    if (line.has("sync"))
+        report << "sync words:     " << heard.words << '\n';
     list_signals(report, found, best ? 1 : 0);
     if (best && best->facts.modulation && best->facts.modulation != used.modulation)
         warn(text(*used.modulation,
@@ -200,6 +264,10 @@ void run_receiver(const command_line& line)
         warn(text("no signal was found at ", exact(*used.symbol_rate), " Bd",
                   given.frequency ? text(" near ", exact(*given.frequency), " Hz") : "",
                   where_to_look(found)));
+    else if (line.has("sync") && heard.words == 0)
+        warn("the sync word was not found. It must be given as it is sent, after any "
+             "coding or scrambling. The spectrum may also be mirrored, as by swapped I "
+             "and Q or the lower sideband");
 }
 
 } // namespace
@@ -214,6 +282,8 @@ void receive(const arguments& given)
         "  gr_fde receive pass.cs8 symbols.cf32 --symbol-rate 72e3 --constellation oqpsk "
         "\\\n"
         "      --sample-rate 2e6 --frequency -250e3\n"
+        "  gr_fde receive pass.wav symbols.sigmf-meta --sync 1ACFFC1D --soft-bits "
+        "bits.f32\n"
         "  gr_fde_plot --constellation symbols.cf32\n");
     line.option<double>("symbol-rate", "BAUD", "right to within 3%");
     line.option<std::string>("constellation", "NAME", constellation_names().c_str());
@@ -223,6 +293,11 @@ void receive(const arguments& given)
     line.option<int>("feedback-taps", "N",
                      "decision feedback, for echoes as strong as the signal; by default "
                      "0 or 2, whichever does better");
+    line.option<std::string>("sync", "HEX",
+                             "a sync word, as the bits that are sent. It finds short "
+                             "bursts, and sets which way round the symbols are.");
+    line.option<std::string>("soft-bits", "FILE",
+                             "also write ln(P(1) / P(0)) for each bit, as 32-bit floats");
     line.option<std::string>("output-format", "TYPE",
                              "cf32, cf64, cs16, cs8, cu8 or csv");
     input::add_options(line);

@@ -89,6 +89,10 @@ public:
     ~recording_writer();
 
     void write(const gr_complex* samples, size_t n);
+
+    //! Labels `count` samples of the output from `first` on. Only SigMF keeps that.
+    void annotate(uint64_t first, uint64_t count, const std::string& label);
+
     void finish();
 
     //! How many samples did not fit an integer type.

@@ -190,6 +190,13 @@ void recording_writer::write(const gr_complex* samples, size_t n)
         d_sink->write(samples, n);
 }
 
+void recording_writer::annotate(uint64_t first, uint64_t count, const std::string& label)
+{
+    if (d_sink->is_finished)
+        refuse("the recording is finished, and takes no more annotations");
+    d_sink->annotate(first, count, label);
+}
+
 void recording_writer::finish()
 {
     if (!d_sink->is_finished)

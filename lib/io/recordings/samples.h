@@ -27,6 +27,7 @@ class sample_sink
 public:
     virtual ~sample_sink() = default;
     virtual void write(const gr_complex* samples, size_t n) = 0;
+    virtual void annotate(uint64_t /*first*/, uint64_t /*count*/, const std::string&) {}
     virtual void finish() = 0;
 
     uint64_t clipped = 0;

@@ -49,9 +49,15 @@ public:
         d_length += n;
     }
 
+    void annotate(uint64_t first, uint64_t count, const std::string& label) override
+    {
+        d_added.push_back({ first, count, label });
+    }
+
     void finish() override
     {
         move_indices();
+        add_annotations();
         d_meta_file.write(d_meta.dump(2) + "\n");
         d_file.descriptor(); // opening a pipe may block
         const signals_deferred until_both_are_new;
@@ -60,6 +66,29 @@ public:
     }
 
 private:
+    struct added_annotation {
+        uint64_t first, count;
+        std::string label;
+    };
+
+    //! SigMF wants them in the order of their starts.
+    void add_annotations()
+    {
+        if (d_added.empty())
+            return;
+        json& all = d_meta["annotations"];
+        const uint64_t offset = index_in(d_meta["global"], "core:offset");
+        for (const auto& [first, count, label] : std::exchange(d_added, {}))
+            if (first < d_length)
+                all.push_back(
+                    { { "core:sample_start", offset + first },
+                      { "core:sample_count", std::min(count, d_length - first) },
+                      { "core:label", label } });
+        std::stable_sort(all.begin(), all.end(), [](const json& a, const json& b) {
+            return index_in(a, "core:sample_start") < index_in(b, "core:sample_start");
+        });
+    }
+
     //! Annotations' edges are absolute if there is a centre frequency, and else relative
     //! to it.
     void move_frequencies(double shift)
@@ -152,6 +181,7 @@ private:
 
     output_file d_meta_file;
     json d_meta;
+    std::vector<added_annotation> d_added;
     uint64_t d_delay, d_interpolation, d_decimation, d_length = 0;
     std::optional<double> d_rate; //!< in steps a second
 };

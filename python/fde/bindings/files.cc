@@ -122,6 +122,8 @@ void bind_files(py::module_& module)
              "differ from its own.")
         .def("write", adding(&recording_writer::write), "samples"_a,
              "Takes the next samples.")
+        .def("annotate", &recording_writer::annotate, "first"_a, "count"_a, "label"_a,
+             "Labels some samples of the output. Only SigMF keeps that.")
         .def("finish", &recording_writer::finish, "Gives the file its name.")
         .def("clipped", &recording_writer::clipped,
              "How many samples did not fit the type.")
