@@ -66,7 +66,7 @@ sequence_detector::sequence_detector(const vector_f& sequence, double widest_car
     d_likeness.resize(d_correlation.size());
 }
 
-const std::vector<float>& sequence_detector::scan(const gr_complex* x, size_t count)
+const std::vector<float>& sequence_detector::explained(const gr_complex* x, size_t count)
 {
     const size_t first = length() - 1;
     std::fill(d_likeness.begin(), d_likeness.end(), 0);
@@ -80,7 +80,6 @@ const std::vector<float>& sequence_detector::scan(const gr_complex* x, size_t co
             keep_best(count);
         }
     }
-    normalise(x, count);
     return d_likeness;
 }
 
@@ -95,8 +94,9 @@ void sequence_detector::keep_best(size_t count)
     }
 }
 
-void sequence_detector::normalise(const gr_complex* x, size_t count)
+const std::vector<float>& sequence_detector::scan(const gr_complex* x, size_t count)
 {
+    explained(x, count);
     const size_t last = length() - 1;
     const double floor = rounding_share * energy(x, last + count) + 1e-30;
     const double share = 1 / real(length());
@@ -110,6 +110,7 @@ void sequence_detector::normalise(const gr_complex* x, size_t count)
         sum -= oldest;
         power -= std::norm(oldest);
     }
+    return d_likeness;
 }
 
 sequence_detector::match sequence_detector::best_at(const complex_d* x) const

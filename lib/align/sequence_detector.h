@@ -51,12 +51,15 @@ public:
      */
     const std::vector<float>& scan(const gr_complex* x, size_t count);
 
+    //! The same for samples whose power is known: not the share of their energy that the
+    //! sequence explains, but that energy itself.
+    const std::vector<float>& explained(const gr_complex* x, size_t count);
+
     //! The best match at one place, on any carrier in the range.
     match best_at(const complex_d* x) const;
 
 private:
     void keep_best(size_t count);
-    void normalise(const gr_complex* x, size_t count);
 
     vector_f d_sequence;
     double d_step;      //!< between the filters' carriers

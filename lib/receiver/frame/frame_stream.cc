@@ -27,6 +27,7 @@ void frame_stream::rewind()
 {
     d_receiver.rewind();
     d_held.reset();
+    d_settled = 0;
     d_is_finished = false;
     if (d_finder) {
         d_finder->rewind();
@@ -34,7 +35,6 @@ void frame_stream::rewind()
     }
 }
 
-//! How many symbols may leave.
 size_t frame_stream::settled() const
 {
     const int64_t end = d_held->variances().end();
@@ -52,7 +52,7 @@ bool frame_stream::is_ready() const
 {
     if (!d_held)
         return d_receiver.is_ready();
-    if (settled() > 0)
+    if (d_settled > 0)
         return true;
     if (d_finder && d_finder->is_due())
         return d_finder->is_ready();
@@ -63,8 +63,19 @@ symbol_run frame_stream::pull(gr_complex* out, size_t space, float* variances)
 {
     if (!d_held)
         return d_receiver.pull(out, space);
-    if (const size_t count = settled(); count > 0)
-        return d_held->release(std::min(count, space), out, variances);
+    if (d_settled > 0) {
+        const symbol_run run =
+            d_held->release(std::min(d_settled, space), out, variances);
+        d_settled -= run.count;
+        return run;
+    }
+    const symbol_run news = work();
+    d_settled = settled();
+    return news;
+}
+
+symbol_run frame_stream::work()
+{
     const flush_denormals guard;
     if (d_finder && d_finder->is_due()) {
         d_finder->search_input(*d_held);

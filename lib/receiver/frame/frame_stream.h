@@ -37,13 +37,17 @@ public:
     symbol_run pull(gr_complex* out, size_t space, float* variances = nullptr);
 
 private:
+    //! How many symbols may leave.
     size_t settled() const;
+
     bool must_finish() const;
+    symbol_run work();
     symbol_run make_symbols();
 
     receiver_stream d_receiver;
     std::optional<word_finder> d_finder;
     std::optional<held_symbols> d_held;
+    size_t d_settled = 0;
     bool d_is_finished = false;
 };
 

@@ -4,8 +4,9 @@
 namespace gr::fde::detail {
 namespace {
 
-//! Symbols with less likeness to the word never have the odds.
-constexpr float least_likeness = 0.35f;
+//! Symbols that hold less of the word's energy than this share never have the odds. In
+//! the most noise that a lock stands, an equalizer leaves a word 0.35.
+constexpr float least_share = 0.2f;
 
 //! The share of a word's symbols that may be anything, as after a click. It bounds what
 //! one of them can cost.
@@ -14,10 +15,21 @@ constexpr double stray = 0.01;
 //! After so many missing words, their period no longer holds.
 constexpr int64_t most_missed = 8;
 
+//! A short word needs more than that, or data would pass at every few symbols.
+float least_explained(const sync_word& word, const slicer& points)
+{
+    constexpr double times_chance = 7; // which data exceed once in a thousand symbols
+    return static_cast<float>(
+        std::max(least_share * energy(word.symbols), times_chance * points.power));
+}
+
 } // namespace
 
 symbol_search::symbol_search(const sync_word& word, const slicer& points)
-    : d_word(word), d_points(points), d_detector(word.symbols, 0)
+    : d_word(word),
+      d_points(points),
+      d_detector(word.symbols, 0),
+      d_least_explained(least_explained(word, points))
 {
 }
 
@@ -33,9 +45,9 @@ std::optional<symbol_search::finding> symbol_search::look(int64_t first,
     const auto due =
         d_period > 0 ? static_cast<size_t>(d_period - 1 - (first - 1 - d_last) % d_period)
                      : count;
-    const std::vector<float>& likeness = d_detector.scan(symbols, count);
+    const std::vector<float>& explained = d_detector.explained(symbols, count);
     for (size_t i = 0; i < count; ++i) {
-        if (!(likeness[i] > least_likeness) && i != due)
+        if (!(explained[i] > d_least_explained) && i != due)
             continue;
         // The place that is due has as much of the false alarms as all others together.
         const double head_start = i == due ? std::log(static_cast<double>(d_period)) : 0;

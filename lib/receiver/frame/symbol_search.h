@@ -53,6 +53,7 @@ private:
     const sync_word& d_word;
     const slicer& d_points;
     sequence_detector d_detector;
+    float d_least_explained;
     int64_t d_last = 0, d_distance = 0;
     int64_t d_period = 0; //!< 0 unless two distances have agreed
 };
