@@ -23,8 +23,8 @@ SYMMETRY = {name: {"bpsk": 2, "8psk": 8}.get(name, 4) for name in POINTS}
 ECHOES = [(0, 1), (0.6, 0.2 - 0.15j), (1.8, 0.12j)]
 
 
-def constellation(kind):
-    return digital.constellation_calcdist(list(POINTS[kind]), [], SYMMETRY[kind], 1,
+def constellation(kind, labels=()):
+    return digital.constellation_calcdist(list(POINTS[kind]), list(labels), SYMMETRY[kind], 1,
                                           digital.constellation.NO_NORMALIZATION)
 
 
@@ -63,9 +63,13 @@ class Run:
     def __init__(self, x, kind="qpsk", sps=2, tags=(), most_items=10**8, **settings):
         self.block = fde.receiver(sps, constellation(kind), **settings)
         self.chain = Chain(x, self.block, tags=tags)
+        self.connect()
         self.y = self.chain.run(most_items)
         self.locks = [(t.offset, pmt.to_bool(t.value)) for t in self.chain.sink.tags()
                       if str(t.key) == "fde_lock"]
+
+    def connect(self):
+        """For more wiring."""
 
     def marks(self):
         return [at for at, key in self.chain.tags() if key == "corr_est"]
