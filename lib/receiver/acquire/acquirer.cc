@@ -312,6 +312,7 @@ vector_d acquirer::symbols(const solution& s,
 bool acquirer::align(signal& s, const gr_complex* x, const vector_d& expected) const
 {
     const size_t n = std::min<size_t>(expected.size(), compared_symbols);
+    constexpr double moved_share = 0.8; // an idle pattern fits as well at any lag
     const int reach = n < telling_symbols ? 1 : 3;
     const auto later = [](signal moved, double symbols, double turn) {
         moved.grid = moved.grid.moved(symbols);
@@ -328,10 +329,11 @@ bool acquirer::align(signal& s, const gr_complex* x, const vector_d& expected) c
                                    -reach, n + 2 * reach);
         for (int lag = -reach; lag <= reach; ++lag) {
             const complex_d* first = &z[lag + reach];
-            if (!is_alike(first, expected.data(), n) ||
-                likeness(first, expected.data(), n) <= best)
+            const double score =
+                likeness(first, expected.data(), n) * (lag == 0 ? 1 : moved_share);
+            if (!is_alike(first, expected.data(), n) || score <= best)
                 continue;
-            best = likeness(first, expected.data(), n);
+            best = score;
             const double angle = std::arg(inner(first, expected.data(), n));
             chosen =
                 later(tried, lag, angle - std::remainder(angle, real(d_outputs) * step));

@@ -14,7 +14,10 @@ namespace {
 constexpr double between_samples = 0.8;
 
 //! Places that one look examines, which bounds its work on any input.
-constexpr int most_examined = 3;
+constexpr int most_examined = 4;
+
+//! Copies of a word within the training are alike to within this factor.
+constexpr double first_copy = 1.2;
 
 //! A mean with this times the power that chance gives is a radio's DC offset.
 constexpr double telling_mean = 8;
@@ -85,35 +88,43 @@ sample_search::outcome sample_search::look(const gr_complex* x)
 {
     const symbol_grid grid = read(x);
     d_likeness = d_detector.scan(d_filtered.data(), d_detector.places());
-    const double floor =
-        between_samples * sequence_detector::between_carriers * d_word.likely.anywhere;
     const size_t last = d_likeness.size() - 1, length = d_detector.length();
-    outcome result{ real(last - 1) * d_setup.sps / 2 };
-
-    // From the best peak down. Once a word is found, only an earlier one can replace it.
-    size_t end = last;
+    std::optional<sighting> best;
+    size_t best_place = last;
     float below = INFINITY;
     for (int tries = 0; tries < most_examined; ++tries) {
-        size_t peak = 0;
-        float height = 0;
-        for (size_t i = 1; i < end; ++i)
-            if (const float own = d_likeness[i]; own > height && own < below &&
-                                                 own >= d_likeness[i - 1] &&
-                                                 own >= d_likeness[i + 1])
-                std::tie(height, peak) = std::pair(own, i);
-        if (!(height > floor))
+        const size_t place = highest_peak(std::min(best_place + length - 2, last), below);
+        if (place == 0)
             break;
-        below = height;
-        std::optional<sighting> found = examine(x, grid, peak);
-        if (!found)
-            continue;
-        // Near the end, it may be a part of a word that the next look sees whole.
-        result = peak + length > last
-                     ? outcome{ real(peak - 2) * d_setup.sps / 2 }
-                     : outcome{ found->start.grid.first, std::move(found) };
-        end = peak - std::min(peak, length - 2);
+        below = d_likeness[place];
+        std::optional<sighting> found = examine(x, grid, place);
+        // The first word counts, and of those that overlap it the one that fits best.
+        const double head_start = !d_word.recurs       ? 1
+                                  : place < best_place ? first_copy
+                                                       : 1 / first_copy;
+        if (found && (!best || place + length - 2 <= best_place ||
+                      found->likeness * head_start > best->likeness))
+            std::tie(best, best_place) = std::pair(std::move(found), place);
     }
-    return result;
+    if (!best)
+        return { real(last - 1) * d_setup.sps / 2 };
+    // Near the end, it may be a part of a word that the next look sees whole.
+    if (best_place + length > last)
+        return { real(best_place - 2) * d_setup.sps / 2 };
+    return { best->start.grid.first, std::move(best) };
+}
+
+size_t sample_search::highest_peak(size_t end, float below) const
+{
+    auto height = static_cast<float>(
+        between_samples * sequence_detector::between_carriers * d_word.likely.anywhere);
+    size_t peak = 0;
+    for (size_t i = 1; i < end; ++i)
+        if (const float own = d_likeness[i]; own > height && own < below &&
+                                             own >= d_likeness[i - 1] &&
+                                             own >= d_likeness[i + 1])
+            std::tie(height, peak) = std::pair(own, i);
+    return peak;
 }
 
 std::optional<sample_search::sighting>

@@ -47,6 +47,10 @@ public:
 
 private:
     symbol_grid read(const gr_complex* x);
+
+    //! The place before `end` that is most worth examining, or 0. Higher ones have been.
+    size_t highest_peak(size_t end, float below) const;
+
     std::optional<sighting>
     examine(const gr_complex* x, const symbol_grid& whole, size_t place) const;
     double likeness_along_axis(const vector_d& symbols) const;

@@ -3,6 +3,7 @@
 
 #include "align/sequence_detector.h"
 #include "dsp/spectrum.h"
+#include "receiver/acquire/training.h"
 #include "support/errors.h"
 #include <numeric>
 
@@ -82,6 +83,9 @@ sync_word::sync_word(const vector_f& training, const slicer& points)
     axis = std::abs(square) > on_one_line * energy(symbols)
                ? std::polar(1.0f, std::arg(square) / 2)
                : 0;
+    const vector_d whole = widen(training);
+    for (size_t i = offset + 1; i + length <= whole.size(); ++i)
+        recurs |= likeness(&whole[i], &whole[offset], length) > highest_threshold;
     likely = thresholds_for(length, false_alarm);
     certain = thresholds_for(length, no_chance);
     for (thresholds* each : { &likely, &certain })

@@ -32,6 +32,7 @@ struct sync_word {
     size_t offset = 0; //!< of these symbols in the training
     vector_f symbols;
     bool is_on_the_points; //!< of the data, unlike a BPSK word before QPSK
+    bool recurs = false;   //!< whether they come again later in the training
     gr_complex axis;       //!< that they lie along, as BPSK's do, or 0
 
     //! For their likeness in the samples. Data on the same line have half the freedom

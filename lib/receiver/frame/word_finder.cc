@@ -12,7 +12,7 @@ constexpr double slack = 2;
 word_finder::word_finder(const receiver_options& options, receiver_stream& receiver)
     : d_receiver(receiver),
       d_sps(options.sps),
-      d_length(static_cast<int64_t>(options.training.size())),
+      d_apart(static_cast<int64_t>(options.training.size()) - 2),
       d_word(options.training, options.points),
       d_in_samples(d_word, receiver.finder(), receiver.setup()),
       d_in_symbols(d_word, receiver.setup().points)
@@ -71,13 +71,13 @@ void word_finder::judge_sighting(const held_symbols& held)
         !is_false && !(place < held.end() && is_known(place, held)) &&
         d_receiver.expect_training(std::llrint(d_now.input), std::move(word.start));
     if (!d_now.is_marked)
-        d_now.input += half_training();
+        d_now.input += nearest_word();
 }
 
 bool word_finder::is_known(int64_t place, const held_symbols& held) const
 {
     const auto overlaps = [&](int64_t other) {
-        return 2 * std::abs(other - place) < d_length;
+        return std::abs(other - place) < d_apart;
     };
     return (d_now.noted >= 0 && overlaps(d_now.noted)) ||
            std::any_of(held.words().begin(), held.words().end(),
@@ -88,7 +88,7 @@ void word_finder::follow(const symbol_run& run, const held_symbols& held)
 {
     if (d_now.is_marked && !d_receiver.expects_training()) {
         d_now.is_marked = false;
-        d_now.input += half_training();
+        d_now.input += nearest_word();
     }
     const int64_t first = held.end() - static_cast<int64_t>(run.count);
     if (run.mark) // the symbols from here on are new
@@ -97,7 +97,7 @@ void word_finder::follow(const symbol_run& run, const held_symbols& held)
         d_now.unproven_until = 0;
         d_now.sighted.reset();
         d_now.input = std::max(d_now.input, static_cast<double>(run.base) +
-                                                run.first_centre + half_training());
+                                                run.first_centre + nearest_word());
     } else if (run.opens != symbol_run::opening::nothing) {
         d_now.unproven_until = first + longest_frame;
     }

@@ -57,7 +57,7 @@ public:
 
 private:
     //! In samples. Two words that are nearer than this are one.
-    double half_training() const { return static_cast<double>(d_length) * d_sps / 2; }
+    double nearest_word() const { return static_cast<double>(d_apart) * d_sps; }
 
     //! Whether the search of the input has stopped at a word.
     bool is_waiting() const { return d_now.sighted || d_now.is_marked; }
@@ -80,7 +80,7 @@ private:
 
     receiver_stream& d_receiver;
     double d_sps;
-    int64_t d_length; //!< of the whole training
+    int64_t d_apart; //!< the same in symbols: the whole training, but for a slip
     sync_word d_word;
     sample_search d_in_samples;
     symbol_search d_in_symbols;

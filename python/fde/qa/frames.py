@@ -27,7 +27,7 @@ def bursts(word, kind, esn0, size, count, sps=4, gaps=(200, 900), lead=(), level
            **scene):
     """Each has a carrier, a clock, a timing and a level of its own. Also gives their data."""
     random, parts = np.random.default_rng(seed), []
-    data = [draw(kind, size, 100 * seed + i) for i in range(count)]
+    data = [draw(kind, size, 1000 * (seed + 1) + i) for i in range(count)]
     for sent in data:
         symbols = np.r_[np.zeros(random.integers(*gaps) + 3), lead, word, sent, np.zeros(3)]
         late = random.uniform(-0.5, 0.5)
