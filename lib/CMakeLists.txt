@@ -149,6 +149,7 @@ add_library(fde_receiver OBJECT
   receiver/frame/variance_estimator.cc
   receiver/frame/word_finder.cc
   receiver/preamble.cc
+  receiver/pulse_blanker.cc
   receiver/receiver_stream.cc
   receiver/resampler.cc
   receiver/sample_queue.cc

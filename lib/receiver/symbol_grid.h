@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "receiver/pulse_blanker.h"
 #include "receiver/resampler.h"
 
 namespace gr::fde::detail {
@@ -37,13 +38,17 @@ public:
     //! Symbols that are read before the first, and after the last.
     static constexpr size_t margin = 40;
 
+    //! \param is_steady whether the symbols are of one level, so that pulses stand out
     window_samples(const resampler& reader,
                    const gr_complex* x,
                    const symbol_grid& grid,
-                   size_t symbols)
+                   size_t symbols,
+                   bool is_steady = false)
     {
         vector_f samples(2 * (symbols + 2 * lead));
         grid.moved(-real(lead)).read(reader, x, samples.size(), samples.data());
+        if (is_steady)
+            blank_pulses(&samples[2 * lead], symbols);
         limit_impulses(samples.data(), samples.size());
         d_samples = widen(samples);
     }

@@ -102,8 +102,8 @@ vector_d acquirer::matched(const window& w, double carrier) const
     d_meter.add(w.symbols, 2);
     for (size_t quarter = 0; quarter < 2; ++quarter) {
         const vector_d halves = filter.filtered(
-            read(w.x, w.grid.moved(real(quarter) / 4), w.symbols).centre(), 2 * w.symbols,
-            1);
+            read({ w.x, w.grid.moved(real(quarter) / 4), w.symbols }).centre(),
+            2 * w.symbols, 1);
         for (size_t n = 0; n < halves.size(); ++n)
             y[2 * n + quarter] = halves[n];
     }
@@ -113,7 +113,7 @@ vector_d acquirer::matched(const window& w, double carrier) const
 std::optional<acquirer::signal>
 acquirer::fit_blind(const window& w, const solution& seed, bool is_carrier_sure) const
 {
-    const window_samples e = read(w.x, w.grid, w.symbols);
+    const window_samples e = read(w);
     const window_fit fit = fit_to(e, w.symbols);
     const auto from = [&](const solution& start) {
         return is_carrier_sure ? fit.blind(start) : fit.placed(start, d_rotation);
@@ -181,10 +181,10 @@ std::optional<acquirer::signal> acquirer::reacquire(const gr_complex* x,
                                                     double carrier,
                                                     lock_errors before)
 {
-    const auto [error, at_end, power] =
-        fit_to(read(x, grid, symbols), symbols).errors_of(present);
+    const auto [error, lasting, power] =
+        fit_to(read({ x, grid, symbols }), symbols).errors_of(present);
     if (error * d_points.power < clean_error * d_points.spacing ||
-        at_end < before.tolerated || power < only_noise * before.usual)
+        lasting < before.tolerated || power < only_noise * before.usual)
         return std::nullopt;
     window w{ x, grid, symbols };
     d_level.measure(x, w.grid, symbols, symbols);
@@ -235,7 +235,7 @@ std::optional<acquirer::signal> acquirer::trained(const gr_complex* x,
                         sighted_doubt)
         : clock ? place(w, expected, clock->carrier, edge_doubt)
                 : place(w, expected, 0, widest_carrier));
-    const window_samples e = read(x, w.grid, w.symbols);
+    const window_samples e = read(w);
 
     std::optional<signal> taught;
     if (count >= window_fit::least_symbols) {

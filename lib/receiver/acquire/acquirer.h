@@ -70,7 +70,7 @@ public:
 
     //! Solves anew for a signal whose clock's rate and carrier are known. Gives nothing
     //! unless that does clearly better than `present` on the same symbols. Nor does it if
-    //! their error is tolerable again at their end, as after a pulse.
+    //! their error is too large only for a while, as in a pulse.
     virtual std::optional<signal> reacquire(const gr_complex* x,
                                             const symbol_grid& grid,
                                             size_t symbols,
@@ -115,6 +115,12 @@ protected:
         symbol_grid grid;
         size_t symbols;
     };
+
+    //! For a fit: without the pulses of noise.
+    window_samples read(const window& w) const
+    {
+        return { d_reader, w.x, w.grid, w.symbols, true };
+    }
 
     static signal signal_from(symbol_grid grid, window_finding found);
 

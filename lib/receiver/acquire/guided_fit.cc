@@ -38,7 +38,9 @@ window_fit::errors window_fit::errors_of(const solution& present) const
     d_meter.add(d_symbols, 1);
     progress p = run_on(present, {});
     settle(p, {});
-    return { p.symbols.error, p.symbols.error_from(d_symbols / 2, d_points),
+    return { p.symbols.error,
+             std::min(p.symbols.error_from(d_symbols / 2, d_points),
+                      p.symbols.usual_error(d_points)),
              energy(p.y) / (d_points.power * real(d_symbols)) };
 }
 

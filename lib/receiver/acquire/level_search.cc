@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/acquire/level_search.h"
 
+#include "dsp/statistics.h"
 #include <array>
 #include <numeric>
 
@@ -19,15 +20,23 @@ std::vector<double> running_energy(const gr_complex* x, size_t symbols)
     return sums;
 }
 
-// Page's test for a fall to a quarter of the power so far.
-size_t before_a_gap(const gr_complex* x, size_t symbols)
+// Page's test for a fall to a quarter of the power that the packet has had. A pulse must
+// not count towards that, so it is the lesser of the mean so far and the first median.
+size_t before_a_gap(const gr_complex* x, size_t symbols, size_t known)
 {
     constexpr double fall = 4;
     const std::vector<double> sums = running_energy(x, symbols);
+    std::vector<double> steps(sums.size());
+    std::adjacent_difference(sums.begin(), sums.end(), steps.begin());
+    const size_t opening = std::min(ceil_div(known, level_step), sums.size() - 1);
+    if (opening == 0)
+        return symbols;
+    const double at_first =
+        order_statistic<double>({ &steps[1], &steps[1] + opening }, (opening - 1) / 2);
     double odds = 0;
     for (size_t i = 1, since = 1; i + 1 < sums.size(); ++i) {
         since = odds > 0 ? since : i;
-        const double ratio = (sums[i + 1] - sums[i]) * real(since) / sums[since];
+        const double ratio = steps[i + 1] / std::min(sums[since] / real(since), at_first);
         odds = std::max(odds + level_step * (std::log(fall) - (fall - 1) * ratio), 0.0);
         if (odds > least_odds)
             return since * level_step;
@@ -97,7 +106,9 @@ size_t level_search::measure(const gr_complex* x,
     grid.read(d_reader, x, d_count, samples);
     double left = remove_dc_offset(grid.dc_offset);
     // Seen as a whole, a gap between two packets of one level is no change.
-    const size_t packet = least > 0 ? before_a_gap(samples, symbols) : symbols;
+    const size_t packet = least > 0 ? before_a_gap(samples, symbols, least) : symbols;
+    if (blank_pulses(samples, packet))
+        left = remove_dc_offset(grid.dc_offset);
     const size_t steady =
         std::max(steady_symbols(samples, packet), std::min(least, symbols));
     d_count = 2 * steady;

@@ -41,7 +41,7 @@ private:
                                                  w.grid, clock_search::widest_error);
         if (!peaks.are_clear)
             return std::nullopt;
-        const window_samples e = read(w.x, peaks.grid, w.symbols);
+        const window_samples e = read({ w.x, peaks.grid, w.symbols });
         const auto found = offset_fit(e.centre(), w.symbols, ntaps, d_points, d_meter)
                                .blind(matched_filter(path.frequency));
         return found ? std::optional(signal_from(peaks.grid, *found)) : std::nullopt;

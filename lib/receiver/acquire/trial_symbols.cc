@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/acquire/trial_symbols.h"
 
+#include "dsp/statistics.h"
 #include "receiver/track/lock_detector.h"
 #include "receiver/track/symbol_tracker.h"
 #include <map>
@@ -50,6 +51,15 @@ double trial_symbols::error_from(size_t first, const slicer& points) const
                n,
                [&](size_t k) { return std::norm(z[first + k] - decisions[first + k]); }) /
            (points.power * real(n));
+}
+
+double trial_symbols::usual_error(const slicer& points) const
+{
+    constexpr size_t piece = 24; // its median is within 2% of its mean
+    std::vector<double> errors(z.size() / piece);
+    for (size_t k = 0; k < errors.size() * piece; ++k)
+        errors[k / piece] += std::norm(z[k] - decisions[k]) / (points.power * piece);
+    return errors.empty() ? error : order_statistic(errors, (errors.size() - 1) / 2);
 }
 
 size_t trial_symbols::varied() const { return varied_part(z, decisions).size(); }

@@ -15,6 +15,9 @@ struct trial_symbols {
     //! That, for those from `first` on.
     double error_from(size_t first, const slicer& points) const;
 
+    //! The median of that over short pieces, which pulses do not raise.
+    double usual_error(const slicer& points) const;
+
     //! How many are not in a repetitive stretch.
     size_t varied() const;
 

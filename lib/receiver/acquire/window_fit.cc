@@ -187,6 +187,7 @@ window_finding window_fit::refine(progress& p, const preamble& opening) const
     window_finding found{ p.fit, {}, p.symbols.evidence(), !can_fit, 0, p.dc_offset };
     found.start.lengthen(d_margin);
     found.start.error = p.symbols.error;
+    found.usual_error = p.symbols.usual_error(d_points);
     found.start.frequency = p.carrier.frequency;
     found.start.phase = std::arg(p.carrier.phasors[0]);
     double phase = found.start.phase - p.carrier.frequency;

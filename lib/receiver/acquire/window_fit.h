@@ -18,6 +18,7 @@ struct window_finding {
     bool is_repetitive = false; //!< so that the taps are the seed's, rather than fitted
     size_t first = 0;           //!< the symbol from which the signal seems to be there
     complex_d dc_offset = 0;    //!< a constant that the samples still held
+    double usual_error = INFINITY; //!< between any pulses, if that is known
 };
 
 /*!
@@ -65,8 +66,9 @@ public:
 
     //! Over the constellation's power.
     struct errors {
-        double whole, second_half;
-        double power; //!< of the symbols themselves
+        double whole;
+        double lasting; //!< in most of the symbols, and still in their second half
+        double power;   //!< of the symbols themselves
     };
 
     //! What a solution leaves as it is, but for a loop on its carrier.

@@ -46,7 +46,10 @@ void pll_tracker::rehearse(const std::vector<double>& phases)
     d_loop.restart(-d_frequency);
     double predicted = phases.back();
     for (size_t k = phases.size() - 1; k > 0; --k) {
-        predicted += d_loop.observe(static_cast<float>(phases[k] - predicted));
+        // Decisions would show no more than this, and the fit may have slipped in a
+        // pulse.
+        predicted += d_loop.observe(static_cast<float>(
+            std::remainder(phases[k] - predicted, 2 * pi / d_slicer.symmetry)));
         predicted += d_loop.rate();
         if (k % group == 1)
             predicted += d_loop.choose(carrier_memory);

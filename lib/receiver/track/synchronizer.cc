@@ -128,7 +128,7 @@ void synchronizer::reacquire(const std::optional<acquirer::signal>& better)
 void synchronizer::follow(int64_t position, const acquirer::signal& s)
 {
     d_position = position;
-    d_usual_error = s.found.start.error;
+    d_usual_error = std::min(s.found.start.error, s.found.usual_error);
     take_over(s);
     d_clock.restart((d_spacing / d_sps - 1) * real(d_core.block_symbols()));
     d_level.restart(0);
