@@ -18,6 +18,13 @@ parameters:
     dtype: complex_vector
     default: '[]'
     hide: part
+-   id: find_training
+    label: Find Training
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if find_training else 'part' }
 -   id: training_tag
     label: Training Start Tag
     dtype: string
@@ -48,6 +55,10 @@ inputs:
 outputs:
 -   domain: stream
     dtype: complex
+-   domain: stream
+    label: variances
+    dtype: float
+    optional: true
 -   domain: message
     id: coefficients
     optional: true
@@ -66,13 +77,16 @@ asserts:
     ${ fde._check('Num. Feedback Taps must be from 0 to 64.',
                   lambda: 0 <= feedback_taps <= 64) }
 - |-
+    ${ fde._check('Find Training needs a Training Sequence of at least 16 symbols.',
+                  lambda: not find_training or len(training) >= 16) }
+- |-
     ${ fde._check('Max. Wait cannot be negative.',
                   lambda: max_wait >= 0) }
 
 templates:
     imports: from gnuradio import digital, fde
     make: |-
-        fde.receiver(${sps}, ${constellation}, ${training}, ${training_tag}, ${feedback_taps}, "${variant}")
+        fde.receiver(${sps}, ${constellation}, ${training}, ${training_tag}, ${feedback_taps}, "${variant}", ${find_training})
         self.${id}.set_max_wait(${max_wait})
     callbacks:
     - set_max_wait(${max_wait})
@@ -82,7 +96,7 @@ cpp_templates:
     declarations: fde::receiver::sptr ${id};
     make: |-
         <%! from gnuradio.fde import _companion as grc %>\
-        this->${id} = fde::receiver::make(${sps}, ${grc.Cpp(context).constellation()}, ${grc.Cpp(context).vector('training')}, ${grc.Cpp(context).string('training_tag')}, ${feedback_taps}, "${variant}");
+        this->${id} = fde::receiver::make(${sps}, ${grc.Cpp(context).constellation()}, ${grc.Cpp(context).vector('training')}, ${grc.Cpp(context).string('training_tag')}, ${feedback_taps}, "${variant}", ${"true" if find_training() else "false"});
         this->${id}->set_max_wait(${max_wait});
     callbacks:
     - set_max_wait(${max_wait})
@@ -93,13 +107,15 @@ documentation: |-
     Turns a PSK, QAM or APSK signal into symbols, with nothing to tune. It stands for an AGC, an FLL, a matched filter, a Symbol Sync, an equalizer and a Costas Loop.
 
     Input: the signal at any level, with its clock within 5000 ppm and its carrier within a fifth of the symbol rate.
-    Output: one sample for each symbol, on the constellation's scale. A tag "fde_lock" marks where the lock comes and goes.
+    Output: one sample for each symbol, on the constellation's scale. A tag "fde_lock" marks where the lock comes and goes, and "fde_training" the first training symbol.
+    Variances: how much noise each symbol has, for an FDE Soft Demapper. It need not be connected.
     To watch it learn, wire "coefficients" and "status" to an FDE Monitor.
 
     Samples per Symbol: from 2 to 64. It need not be a whole number.
     Constellation: the ID of a Constellation Object, or an expression that makes one.
     Training Sequence: known symbols, if there are any. They also settle which way round the constellation is. They may be BPSK, and so may a header after them.
-    Training Start Tag: marks the sample at the centre of the first of them.
+    Find Training: look for them in the input, so that no correlator is needed. That takes at least 16 symbols, or 22 with BPSK.
+    Training Start Tag: if something else finds them, this marks the sample at the centre of the first of them.
     Num. Feedback Taps: a few help when an echo is nearly as strong as the signal.
     Variant: Offset if Q comes half a symbol after I. Rotating if the constellation turns by half a step at each symbol. The output is plain in each case.
     Max. Wait: how long it may gather small pieces of input. Waking the blocks behind it less often saves CPU time.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "qa/hand_driven.h"
 #include "qa/reference.h"
+#include "receiver/frame/frame_stream.h"
 #include <gnuradio/fde/adaptive_equalizer.h>
 #include <gnuradio/fde/block_equalizer.h>
 #include <gnuradio/fde/canceller.h>
@@ -15,6 +16,7 @@
 #include <gnuradio/fde/pair_filter.h>
 #include <gnuradio/fde/pfb_arb_resampler.h>
 #include <gnuradio/fde/rational_resampler.h>
+#include <gnuradio/fde/soft_demapper.h>
 #include <gnuradio/fde/tuner.h>
 
 namespace {
@@ -53,6 +55,7 @@ class qa_allocations : public CppUnit::TestFixture
     CPPUNIT_TEST(the_counter_sees_a_change_of_filter);
     CPPUNIT_TEST(the_engine_allocates_nothing);
     CPPUNIT_TEST(no_block_allocates);
+    CPPUNIT_TEST(nor_does_a_lock_with_words_and_variances);
     CPPUNIT_TEST_SUITE_END();
 
     dice random{ 1 };
@@ -113,6 +116,7 @@ class qa_allocations : public CppUnit::TestFixture
             canceller::make(),
             canceller::make(100, 2, 7, true),
             fm_equalizer::make(),
+            soft_demapper::make(digital::constellation_qpsk::make()),
             adaptive_equalizer::make(31, 2, digital::constellation_qpsk::make())
         };
         for (const block_sptr& block : blocks) {
@@ -124,6 +128,31 @@ class qa_allocations : public CppUnit::TestFixture
             });
             CPPUNIT_ASSERT(made > 1000);
         }
+    }
+
+    void nor_does_a_lock_with_words_and_variances()
+    {
+        vector_f sent = random.symbols(qam(2), 20000);
+        for (size_t k = 0; k < sent.size(); ++k)
+            sent[k] = k % 500 < 32 ? sent[k % 500] : sent[k];
+        const vector_d wave = modulated(sent, 2, 0, 0.35);
+        const vector_f heard = over_the_air(wave, 0.01, random.noise(wave.size()), 0.1);
+        frame_stream stream(
+            { 2, slicer(qam(2)), slice(sent, 0, 32), 0, variant_named("plain"), true });
+        std::array<gr_complex, 64> symbols;
+        std::array<float, 64> variances;
+        size_t at = 0, words = 0;
+        const auto feed = [&](size_t n) {
+            at += stream.queue().push(&heard.at(at), n);
+            while (stream.is_ready())
+                words += stream.pull(symbols.data(), 64, variances.data()).opens ==
+                         symbol_run::opening::training;
+        };
+        while (at < 10000)
+            feed(100);
+        words = 0;
+        expect_none("the receiver", 0, [&](size_t) { feed(90); });
+        CPPUNIT_ASSERT_EQUAL(size_t{ 27 }, words);
     }
 };
 

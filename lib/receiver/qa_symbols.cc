@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "qa/reference.h"
-#include "receiver/receiver_stream.h"
+#include "receiver/frame/frame_stream.h"
 #include "receiver/symbol_stream.h"
 
 namespace gr::fde::qa {
@@ -10,6 +10,8 @@ class qa_symbols : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(qa_symbols);
     CPPUNIT_TEST(symbols_do_not_depend_on_the_calls);
     CPPUNIT_TEST(the_receiver_takes_any_calls_marks_and_ends);
+    CPPUNIT_TEST(words_are_found_whatever_the_calls_and_the_end);
+    CPPUNIT_TEST(only_short_pulses_are_blanked);
     CPPUNIT_TEST_SUITE_END();
 
     template <class Stream = symbol_stream, class Options>
@@ -89,6 +91,65 @@ class qa_symbols : public CppUnit::TestFixture
             expect_close(widen(slice(sent, 0, 1100)), slice(y, 0, 1100),
                          text("sps ", sps), 0.4);
         }
+    }
+
+    // Bursts follow each other with no gap, so the receiver has to go back for their
+    // words.
+    void words_are_found_whatever_the_calls_and_the_end()
+    {
+        dice random(4);
+        for (int round = 0; round < 8; ++round) {
+            const double sps = round == 0 ? 64 : random.uniform(2, 5);
+            const size_t idle = round % 3 == 1 ? random.between(0, 250) : 0;
+            vector_f training = random.symbols(qam(2), idle + random.between(32, 100));
+            std::fill_n(training.begin(), idle, qam(2)[0]);
+            vector_f x, last;
+            for (int burst = 0; burst < 3; ++burst) {
+                last = random.symbols(qam(2), training.size() + random.between(60, 500));
+                std::copy(training.begin(), training.end(), last.begin());
+                const vector_d wave = modulated(last, sps, sps, 0.35);
+                const vector_f heard = over_the_air(
+                    wave, random.uniform(0.02, 0.2) * (burst % 2 == 0 ? 1 : -1) / sps,
+                    random.noise(wave.size()), 0.02);
+                x.insert(x.end(), heard.begin(), heard.end());
+            }
+            x.resize(x.size() - static_cast<size_t>(random.uniform(0, 20) * sps));
+            const receiver_options options{ sps,
+                                            slicer(qam(2)),
+                                            training,
+                                            random.between(0, 2),
+                                            variant_named("plain"),
+                                            true };
+            const vector_f whole =
+                symbols_of<frame_stream>(options, x, {}, [] { return 1 << 20; });
+            expect_close(widen(whole),
+                         symbols_of<frame_stream>(
+                             options, x, {}, [&] { return 1 + random.any_scale(3000); }),
+                         text("round ", round), 2e-3);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(real(x.size()) / sps, real(whole.size()), 4);
+            const auto is_near = [](gr_complex a, gr_complex b) {
+                return std::abs(a - b) < 0.5;
+            };
+            CPPUNIT_ASSERT_MESSAGE(text("round ", round),
+                                   std::search(whole.begin(), whole.end(),
+                                               last.begin() + 3, last.end() - 25,
+                                               is_near) != whole.end());
+        }
+    }
+
+    void only_short_pulses_are_blanked()
+    {
+        const vector_f steady = dice(5).symbols(qam(2), 2000);
+        vector_f x = steady;
+        CPPUNIT_ASSERT(!blank_pulses(x.data(), x.size() / 2));
+        vector_d wanted = widen(x);
+        for (size_t n = 0; n < x.size(); ++n) {
+            const bool is_short = n >= 160 && n < 240, is_long = n >= 800 && n < 1280;
+            x[n] *= is_short || is_long ? 4 : 1;
+            wanted[n] *= is_short ? 0.25 : is_long ? 4 : 1;
+        }
+        CPPUNIT_ASSERT(blank_pulses(x.data(), x.size() / 2));
+        expect_close(wanted, x, "the samples");
     }
 };
 

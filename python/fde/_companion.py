@@ -110,9 +110,11 @@ class Cpp(Python):
         return json.dumps(self.parameters[name](), ensure_ascii=False)
 
     def constellation(self) -> str:
-        """By its points, since Python's ways of making one have no C++ twins."""
-        points = [_literal(z, "gr_complex") for z in self.parameters["constellation"]().points()]
-        return (f"digital::constellation_calcdist::make({{{', '.join(points)}}}, {{}}, 1, 1, "
+        """By its points and map, since Python's ways of making one have no C++ twins."""
+        given = self.parameters["constellation"]()
+        points = ", ".join(_literal(z, "gr_complex") for z in given.points())
+        labels = ", ".join(map(str, given.pre_diff_code() if given.apply_pre_diff_code() else []))
+        return (f"digital::constellation_calcdist::make({{{points}}}, {{{labels}}}, 1, 1, "
                 "digital::constellation::NO_NORMALIZATION)")
 
     def vector(self, name: str, kind: str = "") -> str:

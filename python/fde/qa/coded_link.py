@@ -45,9 +45,9 @@ def signed(payload):
     return payload + zlib.crc32(payload).to_bytes(4, "little")
 
 
-def on_the_air(packets, esn0, seed):
-    """Rice fading with a K of 4 and a Doppler spread of 0.0003 of the symbol rate. Pulses 15 dB
-    over the noise last 20 symbols, and cover a tenth of the time."""
+def on_the_air(packets, esn0, louder, share, seed):
+    """Rice fading with a K of 4 and a Doppler spread of 0.0003 of the symbol rate. Pulses that
+    are so many dB `louder` than the noise last 20 symbols, and cover a `share` of the time."""
     random, parts = np.random.default_rng(seed), []
     for bits in encoded(packets):
         symbols = np.r_[np.zeros(300), WORD, POINTS["qpsk"][GRAY[2 * bits[::2] + bits[1::2]]],
@@ -58,17 +58,17 @@ def on_the_air(packets, esn0, seed):
     t = np.arange(len(x)) / 2
     scatter = sum(np.exp(2j * np.pi * (3e-4 * np.cos(angle) * t + phase))
                   for angle, phase in random.uniform(0, 2 * np.pi, (8, 2))) / 8**0.5
-    pulses = np.repeat(random.random(len(x) // 40 + 1) < 0.1, 40)[:len(x)]
+    pulses = np.repeat(random.random(len(x) // 40 + 1) < share, 40)[:len(x)]
     return (x * (0.8**0.5 + 0.2**0.5 * scatter)
-            + noise(len(x), seed) * 2**0.5 * 10**((15 * pulses - esn0) / 20))
+            + noise(len(x), seed) * 2**0.5 * 10**((louder * pulses - esn0) / 20))
 
 
-def arrived(esn0, count, seed=1):
+def arrived(esn0, louder, share, count, seed=1):
     """The packets with a good CRC: with the variances, and with one variance for all symbols.
     That is the best of three, since the decoder clips its input."""
     random = np.random.default_rng(seed)
     packets = [signed(random.bytes(BITS // 8 - 4)) for _ in range(count)]
-    run = Framed(on_the_air(packets, esn0, seed), WORD, sps=2)
+    run = Framed(on_the_air(packets, esn0, louder, share, seed), WORD, sps=2)
     points = constellation("qpsk", GRAY)
 
     def good(variances):
@@ -80,6 +80,7 @@ def arrived(esn0, count, seed=1):
 
 
 if __name__ == "__main__":
-    print("Es/N0, dB   packets of 400 with variances, and without")
-    for level in range(6, 21):
-        print(f"{level:9}", *(f"{n:5}" for n in arrived(level, 400)))
+    print("Packets of 400 with the variances, and without, in weak pulses and in strong ones")
+    for level in range(6, 25, 2):
+        counts = *arrived(level, 15, 0.1, 400), *arrived(level, 20, 0.2, 400)
+        print(f"Es/N0 of {level:2} dB:", *(f"{n:5}" for n in counts))

@@ -149,8 +149,20 @@ class Companion(Generating):
         graph["blocks"] = [{"name": name, "id": kind, "parameters": parameters, "states": states}
                            for name, kind, parameters in rows]
         graph["connections"] = [[a[0], "0", b[0], "0"] for a, b in zip(rows, rows[1:])]
+        labelled = "digital.constellation_calcdist([1, 1j, -1, -1j], [2, 0, 3, 1], 4, 1)"
+        graph["blocks"] += [
+            {"name": "soft", "id": "fde_soft_demapper", "states": states,
+             "parameters": {"constellation": labelled}},
+            {"name": "bits", "id": "blocks_file_sink", "states": states,
+             "parameters": {"file": "bits.f32", "type": "float"}}]
+        graph["connections"] += [["first", "0", "soft", "0"], ["first", "1", "soft", "1"],
+                                 ["soft", "0", "bits", "0"]]
+        soft = []
         for language in "python", "cpp":
             self.assertGreater(blind_mer_db(self.output_of(graph, language), symbols, "qpsk"), 27)
+            soft.append(np.fromfile(self.folder / "bits.f32", np.float32))
+        self.assertAlmostEqual(len(soft[0]), 2 * len(symbols), delta=4)
+        self.assert_close(*soft, 1e-2)
 
     def test_the_local_noise_example_and_its_sliders(self):
         def spectrum(block):
@@ -192,6 +204,25 @@ class Companion(Generating):
                 for i in range(60):
                     assert pmt.equal(*(pmt.cdr(b.get_message(i)) for b in (sent, graph.printer)))
                 return True""")
+
+    def test_the_coded_example_needs_its_variances(self):
+        self.generate(example("coded_packets"))
+        script = """if True:
+            def prepare(graph):
+                graph.throttle.set_sample_rate(1e7)
+                graph.set_pulses_db(22)
+                graph.set_use_variances(int(arguments[0]))
+                graph.msg_disconnect(graph.check, "out", graph.printer, "print")
+                graph.msg_connect(graph.check, "out", graph.printer, "store")
+
+            def is_done(graph):
+                if (sent := graph.soft.nitems_read(0) // (300 + 64 + 1024)) > 150:
+                    print("share", graph.printer.num_messages() / sent)
+                    return True"""
+        good, plain = (float(self.run_windowed("coded_packets", script, use).split("share")[-1]
+                             .split()[0]) for use in "10")
+        self.assertGreater(good, 0.6)
+        self.assertLess(plain, good - 0.2)
 
     def test_the_estimates_are_variables(self):
         graph = to_file("equalizer", "restore")

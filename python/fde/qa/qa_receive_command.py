@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
 import re
 import wave
 
 import numpy as np
+from frames import bursts
+from gnuradio import fde
 from qa_programs import Program
 from scenes import POINTS, blind_mer_db, draw, transmit
-from support import data_file
+from support import ROOT, data_file
 
 
 class Receive(Program):
@@ -46,6 +49,55 @@ class Receive(Program):
                                 data_file(f"{name}.wav"), "out.cf32")
             self.assertGreater(seen["locked"], locked, name)
             self.assertGreater(seen["MER"], mer, name)
+
+    def test_a_sync_word_gives_soft_bits_and_annotations(self):
+        random = np.random.default_rng(1)
+        for kind in "bpsk", "qpsk", "8psk", "16qam":
+            named, word = fde.modulation_named(kind), random.bytes(16)
+            each, points = len(named.bits).bit_length() - 1, named.points[np.argsort(named.bits)]
+            bits = np.unpackbits(np.frombuffer(word, np.uint8))
+            bits = bits[:len(bits) // each * each]
+            sent = points[bits.reshape(-1, each) @ 2**np.arange(each)[::-1]]
+            x, data = bursts(sent, kind, 26, 600, 4, gaps=(600, 900))
+            x.astype(np.complex64).tofile(self.folder / "in.cf32")
+            seen = self.figures(f"in.cf32 out.sigmf-meta --sample-rate 4e3 --symbol-rate 1e3 "
+                                f"--constellation {kind} --frequency 0 --sync 0x{word.hex()} "
+                                "--soft-bits bits.f32")
+            notes = json.loads((self.folder / "out.sigmf-meta").read_text())["annotations"]
+            starts = [note["core:sample_start"] for note in notes]
+            words, locks = ([(note["core:sample_start"], note["core:sample_count"])
+                             for note in notes if note["core:label"] == label]
+                            for label in ("sync word", "locked"))
+            soft = np.fromfile(self.folder / "bits.f32", np.float32).reshape(-1, each)
+            self.assertEqual((seen["sync words"], len(words), len(locks)), (4, 4, 4), kind)
+            self.assertEqual((len(soft), starts), (seen["symbols"], sorted(starts)))
+            self.assertAlmostEqual(100 * np.sum(locks, 0)[1] / len(soft), seen["locked"], delta=0.1)
+            for (at, count), symbols in zip(words, data):
+                labels = (soft[at:at + count + 595] > 0) @ 2**np.arange(each)[::-1]
+                self.assert_close(points[labels], np.r_[sent, symbols[:595]])
+                self.assertLess(abs(soft[at - 300:at - 20]).max(), 0.05)
+
+    def test_inmarsat_goes_to_frames(self):
+        self.figures("--sync FC0333CCFCC0C30F --soft-bits bits.f32", data_file("10.5k_sample.ogg"),
+                     "out.sigmf-meta")
+        said = self.run_program("out.sigmf-meta bits.f32",
+                                program=ROOT / "examples" / "aero_frames.py").stdout.decode()
+        frames, units, good = map(int, re.findall(r"\d+", said))
+        self.assertEqual((frames, units), (481, 481 * 26))
+        self.assertGreaterEqual(good, units - 1)
+
+    def test_mistakes_with_bits(self):
+        told = "receive in.cf32 out.sigmf-meta --sample-rate 4e3 --symbol-rate 1e3 "
+        self.assert_fails(told + "--sync 1ACFFG1D", "--sync must be hexadecimal", 2)
+        self.assert_fails(told + "--sync 0x", "--sync has no digits", 2)
+        self.assert_fails(told + "--sync 1ACF --constellation qpsk", "16 bits.*at least 16 symbols")
+        self.assert_fails(told + "--soft-bits out.sigmf-data", "name the same file", 2)
+        self.assert_fails(told + "--soft-bits in.cf32", "in.cf32")
+        self.assert_fails(told + "--soft-bits missing/bits.f32", "missing/bits.f32")
+        transmit(draw("qpsk", 5000, 1), 4).astype(np.complex64).tofile(self.folder / "in.cf32")
+        done = self.run_program(told + "--sync 1ACFFC1D --soft-bits -")
+        self.assertRegex(done.stderr.decode(), "sync words: +0\n(.|\n)*was not found")
+        self.assertEqual(len(done.stdout), 8 * len(self.read("out.sigmf-meta")))
 
     def test_mistakes_and_no_signal(self):
         words = "receive in.cf32 out.cf32 --symbol-rate 1e3 --constellation"

@@ -145,6 +145,6 @@ class Variances(Case):
         self.assertLess(np.median(run.variances[-5000:]), 0.05)
 
     def test_they_are_worth_packets_to_the_stock_decoder(self):
-        with_them, without = arrived(11, 40)
-        self.assertGreaterEqual(with_them, 33)
+        with_them, without = arrived(14, 20, 0.2, 50)
+        self.assertGreaterEqual(with_them, 28)
         self.assertGreaterEqual(with_them, without + 8)
