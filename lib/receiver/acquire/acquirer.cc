@@ -241,8 +241,9 @@ std::optional<acquirer::signal> acquirer::trained(const gr_complex* x,
     if (count >= window_fit::least_symbols) {
         if (auto found = fit_to(e, count).trained(seed, known))
             taught = signal_from(w.grid, *found);
-    } else if (const auto start =
-                   solve_short_training({ e.centre(), expected, 2 }, seed, 0)) {
+    } else if (auto start = solve_short_training({ e.centre(), expected, 2 }, seed, 0)) {
+        if (header.empty())
+            refine_carrier(*start, { e.centre(), expected, 2 }, w.symbols, d_points);
         taught = { w.grid, { *start, {}, lock_detector::middling_evidence }, false };
     }
     if (taught && taught->proven) // the symbols need not be points of the constellation

@@ -160,6 +160,35 @@ std::optional<solution> solve_training(const training_run& run,
     return result;
 }
 
+// Each round fits a line to the phase errors, over a span that the last can still decide.
+void refine_carrier(solution& start,
+                    const training_run& run,
+                    size_t symbols,
+                    const slicer& points)
+{
+    constexpr size_t times_known = 4; // from there on, the carrier's loop does as well
+    const size_t known = run.symbols.size();
+    symbols = std::min(symbols, times_known * known);
+    const vector_d y = start.filtered(run.centre, symbols, run.sps);
+    for (size_t n = known; n < symbols;) {
+        n = std::min(n + ceil_div(n, 4), symbols);
+        const vector_d turns = carrier_phasors(-start.frequency, -start.phase, n);
+        const double middle = real(n - 1) / 2;
+        double mean = 0, slope = 0;
+        for (size_t k = 0; k < n; ++k) {
+            const complex_d z = y[k] * turns[k];
+            const complex_d sent =
+                k < known ? run.symbols[k] : complex_d(points.at(z).nearest);
+            const double error =
+                std::clamp((z * std::conj(sent)).imag() / points.power, -1.0, 1.0);
+            mean += error / real(n);
+            slope += error * (real(k) - middle) * 12 / std::pow(real(n), 3);
+        }
+        start.frequency += slope;
+        start.phase += mean - slope * middle;
+    }
+}
+
 std::optional<solution>
 turn_to_training(const training_run& run, solution present, const slicer& points)
 {

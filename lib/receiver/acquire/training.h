@@ -39,6 +39,15 @@ std::optional<solution> solve_training(const training_run& run,
 std::optional<solution>
 solve_short_training(const training_run& run, const solution& guess, double spread);
 
+/*!
+ * A few known symbols leave the carrier in doubt. This mends `start` from the decisions
+ * of the data after them, on up to `symbols` in all.
+ */
+void refine_carrier(solution& start,
+                    const training_run& run,
+                    size_t symbols,
+                    const slicer& points);
+
 //! `present` with the phase that the symbols show, if it gives them as well as it should.
 std::optional<solution>
 turn_to_training(const training_run& run, solution present, const slicer& points);

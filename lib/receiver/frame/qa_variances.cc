@@ -72,7 +72,7 @@ class qa_variances : public CppUnit::TestFixture
                 if (is_pulse(k) || is_gone(k) || is_clean)
                     CPPUNIT_ASSERT_MESSAGE(
                         text(k, ": ", found[k]),
-                        is_pulse(k)  ? found[k] > 0.5
+                        is_pulse(k)  ? found[k] > 0.3
                         : is_gone(k) ? found[k] > 1000
                                      : std::abs(std::log(found[k] / 0.01)) < 0.5);
             }

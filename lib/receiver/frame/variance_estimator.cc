@@ -18,10 +18,6 @@ constexpr float jump = 3;
 //! In nepers. Steady noise then seems to change about once in 50,000 symbols.
 constexpr float decisive_odds = 9;
 
-//! A noisy symbol can land near the wrong point and look clean. So the noisier side of an
-//! edge takes so many symbols more.
-constexpr int64_t edge_guard = 2;
-
 //! So many symbols share a variance, and so many a step of the test.
 constexpr int64_t sharing = 16, tested = 4;
 
@@ -89,11 +85,24 @@ inline void variance_estimator::test_for_change(int64_t end)
         d_rise = std::max(d_rise + evidence(jump, end - tested, end), 0.0f);
         d_fall = std::max(d_fall + evidence(1 / jump, end - tested, end), 0.0f);
     }
-    if (d_rise > decisive_odds)
-        start_stretch(likeliest_edge(jump, end) - edge_guard);
-    else if (d_fall > decisive_odds)
-        start_stretch(std::min(likeliest_edge(1 / jump, end) + edge_guard, end - 1));
+    if (d_rise > decisive_odds) {
+        const int64_t edge = likeliest_edge(jump, end);
+        start_stretch(edge - guard_for(edge, end));
+    } else if (d_fall > decisive_odds) {
+        const int64_t edge = likeliest_edge(1 / jump, end);
+        start_stretch(std::min(
+            edge + guard_for(std::max(edge - reach, last_change()), edge), end - 1));
+    }
     measure_usual_miss(end);
+}
+
+// A symbol in a pulse can land near the wrong point and look clean, so a pulse takes a
+// little more than it seems to. One in a dropout cannot, and a burst keeps its last.
+int64_t variance_estimator::guard_for(int64_t first, int64_t end) const
+{
+    constexpr int64_t beside_a_pulse = 2;
+    const decision_sums noisier = d_sums[end] - d_sums[first];
+    return noisier.power() > noisier.wanted ? beside_a_pulse : 0;
 }
 
 int64_t variance_estimator::likeliest_edge(float ratio, int64_t end) const

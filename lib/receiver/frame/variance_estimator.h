@@ -46,6 +46,7 @@ public:
 private:
     void test_for_change(int64_t end);
     float evidence(float ratio, int64_t first, int64_t end) const;
+    int64_t guard_for(int64_t first, int64_t end) const;
     int64_t likeliest_edge(float ratio, int64_t end) const;
     void start_stretch(int64_t place);
     void measure_usual_miss(int64_t end);

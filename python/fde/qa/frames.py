@@ -24,7 +24,7 @@ class Framed(Run):
 
 
 def bursts(word, kind, esn0, size, count, sps=4, gaps=(200, 900), lead=(), levels=0, seed=1,
-           **scene):
+           carrier=0.2, **scene):
     """Each has a carrier, a clock, a timing and a level of its own. Also gives their data."""
     random, parts = np.random.default_rng(seed), []
     data = [draw(kind, size, 1000 * (seed + 1) + i) for i in range(count)]
@@ -33,7 +33,7 @@ def bursts(word, kind, esn0, size, count, sps=4, gaps=(200, 900), lead=(), level
         late = random.uniform(-0.5, 0.5)
         parts.append(10**(levels * random.random() / 20) * transmit(
             symbols, sps, 200, [(late, 1), (late + 1.2, 0.2j)], ppm=random.uniform(-2000, 2000),
-            carrier=random.uniform(-0.2, 0.2), phase=random.uniform(0, 7), **scene))
+            carrier=random.uniform(-carrier, carrier), phase=random.uniform(0, 7), **scene))
     x = np.concatenate(parts)
     return x + np.sqrt(sps) * 10**(-esn0 / 20) * noise(len(x), seed), data
 

@@ -39,7 +39,7 @@ class Bursts(Case):
 
     def test_a_word_on_points_of_its_own(self):
         self.check(draw("bpsk", 40, 1), "qpsk", 15, 300, gaps=(0, 300))
-        self.check(np.exp(1j * np.pi * np.arange(64)**2 * 7 / 64), "qpsk", 18, 300)
+        self.check(np.exp(1j * np.angle(noise(64, 1))), "qpsk", 18, 300)
 
     def test_an_idle_pattern_before_the_word_or_in_it(self):
         idle, word = np.resize([1, -1], 160), draw("bpsk", 32, 3)

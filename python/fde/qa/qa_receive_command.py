@@ -73,8 +73,8 @@ class Receive(Program):
             self.assertEqual((len(soft), starts), (seen["symbols"], sorted(starts)))
             self.assertAlmostEqual(100 * np.sum(locks, 0)[1] / len(soft), seen["locked"], delta=0.1)
             for (at, count), symbols in zip(words, data):
-                labels = (soft[at:at + count + 595] > 0) @ 2**np.arange(each)[::-1]
-                self.assert_close(points[labels], np.r_[sent, symbols[:595]])
+                labels = (soft[at:at + count + 600] > 0) @ 2**np.arange(each)[::-1]
+                self.assert_close(points[labels], np.r_[sent, symbols])
                 self.assertLess(abs(soft[at - 300:at - 20]).max(), 0.05)
 
     def test_inmarsat_goes_to_frames(self):
