@@ -201,5 +201,5 @@ class TagPolicies(Case):
                     tags = [tag(0, "corr_est"), tag(end - back, "corr_est"), tag(end - 1, "last")]
                     chain = Chain(x[:end], make(), tags=tags)
                     chain.run([1, 10**8][back % 2])
-                    self.assertEqual([key for _, key in chain.tags() if key != "fde_lock"],
+                    self.assertEqual([key for _, key in chain.tags() if key[:4] != "fde_"],
                                      ["corr_est", "corr_est", "last"], (end, back))
