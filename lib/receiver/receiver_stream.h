@@ -58,6 +58,9 @@ public:
     //! Starts a new stream.
     void rewind();
 
+    //! What the runs so far have said of the lock.
+    bool said_locked() const { return d_said_locked; }
+
     bool is_ready() const;
     bool has_symbols() const
     {

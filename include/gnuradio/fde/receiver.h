@@ -22,7 +22,12 @@ namespace gr::fde {
  * (at most 4200), and otherwise 70, or 210 in a fade. When the stream ends, all symbols
  * come out.
  *
- * A tag moves to the nearest symbol, and a tag `fde_lock` marks each change of locked().
+ * An optional second output, of floats, has each symbol's variance: the mean of
+ * |output − sent|² that is expected, or a huge value where there is no signal. That adds
+ * 80 symbols to the look-ahead, and find_training up to 380.
+ *
+ * A tag moves to the nearest symbol. A tag `fde_lock` marks each change of locked(), and
+ * a tag `fde_training` the first training symbol.
  * The taps go out on the message port `coefficients` at each lock and every 16384
  * symbols. Every member may be called from any thread.
  */

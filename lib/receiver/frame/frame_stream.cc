@@ -20,7 +20,8 @@ void frame_stream::want_variances()
 {
     if (!d_held)
         d_held.emplace(sync().core().constellation(),
-                       d_finder ? word_finder::longest_frame : 0);
+                       d_finder ? word_finder::longest_frame : 0,
+                       d_receiver.said_locked());
 }
 
 void frame_stream::rewind()

@@ -3,8 +3,11 @@
 
 namespace gr::fde::detail {
 
-held_symbols::held_symbols(const slicer& points, int64_t longest_frame)
-    : d_variances(points), d_longest_frame(longest_frame)
+held_symbols::held_symbols(const slicer& points, int64_t longest_frame, bool is_locked)
+    : d_variances(points),
+      d_longest_frame(longest_frame),
+      d_newest_locked(is_locked),
+      d_said_locked(is_locked)
 {
 }
 

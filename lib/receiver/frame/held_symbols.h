@@ -21,7 +21,7 @@ public:
     };
 
     //! \param longest_frame how far from a word the way round of a new lock is in doubt
-    held_symbols(const slicer& points, int64_t longest_frame);
+    held_symbols(const slicer& points, int64_t longest_frame, bool is_locked);
 
     int64_t first() const { return d_first; }
     int64_t end() const { return d_symbols.end(); }
@@ -61,7 +61,7 @@ private:
     std::vector<held_run> d_runs;
     std::vector<word> d_words;
     int64_t d_first = 0, d_longest_frame;
-    bool d_newest_locked = false, d_said_locked = false;
+    bool d_newest_locked, d_said_locked;
     gr_complex d_turn = 1;
     std::optional<int64_t> d_last_word; //!< that has left
     int64_t d_unturned_until = 0;       //!< where symbols can be trusted again

@@ -70,13 +70,19 @@ void variance_estimator::add(const gr_complex* symbols,
     estimate((last - reach - sharing) / sharing * sharing);
 }
 
+//! The misses of some symbols, as a multiple of the usual one.
+inline float variance_estimator::usual_misses(int64_t first, int64_t end) const
+{
+    return (static_cast<float>(d_sums[end].miss - d_sums[first].miss) +
+            static_cast<float>(end - first) * d_least_miss) *
+           d_per_usual_miss;
+}
+
 // A miss's power has an exponential distribution, as that of any Gaussian noise.
 inline float variance_estimator::evidence(float ratio, int64_t first, int64_t end) const
 {
-    const auto count = static_cast<float>(end - first);
-    const float misses =
-        static_cast<float>(d_sums[end].miss - d_sums[first].miss) + count * d_least_miss;
-    return misses * d_per_usual_miss * (1 - 1 / ratio) - count * std::log(ratio);
+    return usual_misses(first, end) * (1 - 1 / ratio) -
+           static_cast<float>(end - first) * std::log(ratio);
 }
 
 inline void variance_estimator::test_for_change(int64_t end)
@@ -86,10 +92,10 @@ inline void variance_estimator::test_for_change(int64_t end)
         d_fall = std::max(d_fall + evidence(1 / jump, end - tested, end), 0.0f);
     }
     if (d_rise > decisive_odds) {
-        const int64_t edge = likeliest_edge(jump, end);
+        const int64_t edge = likeliest_edge(true, end);
         start_stretch(edge - guard_for(edge, end));
     } else if (d_fall > decisive_odds) {
-        const int64_t edge = likeliest_edge(1 / jump, end);
+        const int64_t edge = likeliest_edge(false, end);
         start_stretch(std::min(
             edge + guard_for(std::max(edge - reach, last_change()), edge), end - 1));
     }
@@ -105,11 +111,14 @@ int64_t variance_estimator::guard_for(int64_t first, int64_t end) const
     return noisier.power() > noisier.wanted ? beside_a_pulse : 0;
 }
 
-int64_t variance_estimator::likeliest_edge(float ratio, int64_t end) const
+// Each edge is tried with the size of jump that suits it best.
+int64_t variance_estimator::likeliest_edge(bool is_rise, int64_t end) const
 {
     std::pair<float, int64_t> best{ -INFINITY, end - 1 };
     for (int64_t edge = std::max(end - reach, last_change()); edge < end; ++edge)
-        best = std::max(best, { evidence(ratio, edge, end), edge });
+        if (const float ratio = usual_misses(edge, end) / static_cast<float>(end - edge);
+            (ratio > 1) == is_rise)
+            best = std::max(best, { evidence(ratio, edge, end), edge });
     return best.second;
 }
 
@@ -161,8 +170,9 @@ float variance_estimator::variance_of(const decision_sums& sums, double count) c
 {
     // A signal does not get this much louder before the level's loop has caught it.
     constexpr double louder = 1.2;
-    // In nepers, over the root of the count: how far below its mean noise can look.
-    constexpr double by_chance = 2.5;
+    // In nepers, over the root of the count: how far below its mean noise can look. The
+    // level's loop keeps a weak signal above `faint`, so below that it takes more proof.
+    constexpr double by_chance = 2.5, when_faint = 5, faint = 0.45;
     constexpr double least_variance = 1e-9;
     const auto scaled = [&](double variance) {
         return static_cast<float>(d_power *
@@ -174,7 +184,8 @@ float variance_estimator::variance_of(const decision_sums& sums, double count) c
     if (power > louder)
         return scaled(d_drowned.true_noise(sums.miss / (count * d_power)));
 
-    const double apparent = sums.apparent_noise(), spread = by_chance / std::sqrt(count);
+    const double apparent = sums.apparent_noise(),
+                 spread = (power < faint ? when_faint : by_chance) / std::sqrt(count);
     if (apparent * (1 + spread + spread * spread / 2) > d_faded.most_apparent() ||
         power <= 0)
         return unknown();

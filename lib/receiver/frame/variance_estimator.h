@@ -45,9 +45,10 @@ public:
 
 private:
     void test_for_change(int64_t end);
+    float usual_misses(int64_t first, int64_t end) const;
     float evidence(float ratio, int64_t first, int64_t end) const;
     int64_t guard_for(int64_t first, int64_t end) const;
-    int64_t likeliest_edge(float ratio, int64_t end) const;
+    int64_t likeliest_edge(bool is_rise, int64_t end) const;
     void start_stretch(int64_t place);
     void measure_usual_miss(int64_t end);
     void estimate(int64_t end);

@@ -150,8 +150,8 @@ void word_finder::note_words(const held_symbols& held)
 
 int64_t word_finder::searched(const held_symbols& held) const
 {
-    const bool is_over = d_receiver.queue().ended() && !d_receiver.has_symbols() &&
-                         !is_waiting() && !is_due();
+    const bool is_over =
+        d_receiver.queue().ended() && !d_receiver.has_symbols() && !is_due();
     return is_over ? d_now.symbols
                    : std::min(d_now.symbols, held.place_of(d_now.input - slack * d_sps));
 }
