@@ -17,12 +17,21 @@ constexpr size_t second_look = 2048;
 //! Enough to prove a fit, and few enough for a fading channel to stand still.
 constexpr size_t reacquiring_window = 160;
 
-//! With the tracking, this stays below the cost of a chain of stock blocks. It can save
-//! up for a deep fade.
-constexpr work_budget reacquiring_budget{ 7, 100e3 };
+//! With the tracking, this stays below the cost of a chain of stock blocks. Only fading
+//! may take more: a solution that helps earns so many times its work.
+constexpr work_budget reacquiring_budget{ 5, 200e3 };
+constexpr double earned_by_helping = 4;
 
 //! The data after a short training sequence help with the fit, up to here.
 constexpr size_t least_training_window = 1024;
+
+//! Dense constellations and offset signals take more fits to find, and dearer ones.
+search_schedule schedule_for(const acquirer::setup& signal)
+{
+    const double over_qpsk =
+        std::max(std::log2(real(signal.points.points.size())) / 2, 1.0);
+    return search_schedule(over_qpsk * over_qpsk * real(signal.outputs));
+}
 
 } // namespace
 
@@ -40,6 +49,7 @@ receiver_stream::receiver_stream(const receiver_options& options, extra_input ex
                 samples_for(acquirer::longest_window + around),
                 samples_for(2 * around + extra.zeros),
                 std::lrint(real(d_training.size()) * d_sps), std::lrint(d_sps) }),
+      d_schedule(schedule_for(d_setup)),
       d_reacquiring(reacquiring_budget)
 {
     restart();
@@ -75,7 +85,7 @@ void receiver_stream::rewind()
     d_opens = {};
     d_said_locked = false;
     d_symbols = 0;
-    d_schedule = {};
+    d_schedule = schedule_for(d_setup);
     d_reacquiring = reacquiring_budget;
     restart();
 }
@@ -260,7 +270,8 @@ bool receiver_stream::reacquire()
                                       d_sync.core().current(),
                                       2 * pi * d_sync.carrier_offset(),
                                       { d_sync.usual_error(), d_sync.tolerated_error() });
-    d_reacquiring.spend(d_symbols, d_acquirer->take_work());
+    d_reacquiring.spend(d_symbols,
+                        (found ? -earned_by_helping : 1) * d_acquirer->take_work());
     if (found && !line_up(*found))
         d_opens = symbol_run::opening::new_signal;
     d_sync.reacquire(found);

@@ -30,6 +30,10 @@ constexpr double clear_gain = 0.9;
 //! Symbols with no more than this times the power of a lock's errors are only its noise.
 constexpr double only_noise = 1.5;
 
+//! Steady errors do not have this times the power in a window that they have in most of
+//! it.
+constexpr double uneven = 1.4;
+
 //! From so many known symbols on, one place stands out from those a symbol away.
 constexpr size_t enough_to_place = 32;
 
@@ -183,8 +187,9 @@ std::optional<acquirer::signal> acquirer::reacquire(const gr_complex* x,
 {
     const auto [error, lasting, power] =
         fit_to(read({ x, grid, symbols }), symbols).errors_of(present);
-    if (error * d_points.power < clean_error * d_points.spacing ||
-        lasting < before.tolerated || power < only_noise * before.usual)
+    const bool is_passing = lasting < before.tolerated && error > uneven * lasting;
+    if (error * d_points.power < clean_error * d_points.spacing || is_passing ||
+        power < only_noise * before.usual)
         return std::nullopt;
     window w{ x, grid, symbols };
     d_level.measure(x, w.grid, symbols, symbols);

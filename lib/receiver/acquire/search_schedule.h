@@ -11,51 +11,66 @@ namespace gr::fde::detail {
  *
  * A short window finds a good signal soon, and follows quick drift. Weak signals and
  * dense constellations need a long one. Looking is cheap, but fitting is not, so each
- * window has a budget for its fits. Half of it is kept for what is new, so that
- * a station that is always there does not hide a burst. Times count symbols.
+ * window has a budget for its fits. Part of it is kept for what is new, so that a station
+ * that is always there does not hide a burst. Times count symbols.
  */
 class search_schedule
 {
 public:
-    //! Every window is due now. A lock that has ended pays for its fit, as far as it can.
+    /*!
+     * Each window is about three times the last, which is worth about 2 dB. Together
+     * their fits may cost about a quarter of what a chain of stock blocks does.
+     *
+     * \param savings how much they can save up, against what a few fits of QPSK take
+     */
+    explicit search_schedule(double savings = 1)
+        : d_windows{ { { 512, { 1.6, savings * 150e3 } },
+                       { 1408, { 0.5, savings * 150e3 } },
+                       { acquirer::longest_window, { 0.5, savings * 200e3 } } } }
+    {
+    }
+
+    //! Every window is due now. A lock that has ended pays into the budgets.
     void restart(int64_t now)
     {
+        const auto held = static_cast<double>(
+            now - std::exchange(d_locked_at, std::nullopt).value_or(now));
         for (window& each : d_windows) {
-            each.budget.spend(
-                now, -std::min(std::exchange(each.owed, 0),
-                               paid_by_a_lock * static_cast<double>(now - d_locked_at)));
+            each.budget.spend(now, -held * (&each == d_windows.data() ? paid_by_a_lock
+                                                                      : paid_to_others));
             each.due = now;
-            each.is_new = true;
+            each.kept = kept_from_news;
         }
     }
 
-    int64_t next() const { return earliest().due; }
+    int64_t next() const { return d_windows[earliest()].due; }
 
     //! The length of the window that is due next.
-    size_t symbols() const { return earliest().symbols; }
+    size_t symbols() const { return d_windows[earliest()].symbols; }
 
     //! Whether that may be fitted.
     bool may_fit(int64_t now) const
     {
-        return earliest().budget.share(now) > (earliest().is_new ? 0 : kept_for_news);
+        const window& due = d_windows[earliest()];
+        return due.budget.share(now) > due.kept;
     }
 
     //! Takes the work for that window, which has shown a signal.
     void succeeded(int64_t now, double work)
     {
-        window& tried = earliest();
-        tried.budget.spend(now, work);
-        tried.owed += work;
+        d_windows[earliest()].budget.spend(now, work);
         d_locked_at = now;
     }
 
     //! Takes the outcome for that window, of which nothing could be used yet.
     void failed(int64_t now, const acquirer::outcome& seen, size_t looked_at, double work)
     {
-        window& tried = earliest();
+        window& tried = d_windows[earliest()];
         const bool is_cut = seen.steady < looked_at;
         tried.budget.spend(now, work);
-        tried.is_new = is_cut || !seen.is_promising || seen.signal;
+        tried.kept = is_cut || seen.signal ? 0
+                     : seen.is_promising   ? kept_from_repeats
+                                           : kept_from_news;
         size_t wait = work > 0            ? tried.symbols / 4
                       : seen.is_promising ? tried.symbols
                                           : tried.symbols / 2;
@@ -74,41 +89,32 @@ public:
     static constexpr size_t early_start = 12;
 
 private:
-    static constexpr double kept_for_news = 0.5;
+    //! The share of a budget that another try at the same signal must leave, and the
+    //! share that a first try must. Only the start of a burst may have that too.
+    static constexpr double kept_from_repeats = 0.6, kept_from_news = 0.3;
 
     //! For each symbol. The shortest burst then pays for its fit, so that no burst is
     //! passed over because others came just before it. A false lock does not last so
     //! long.
-    static constexpr double paid_by_a_lock = 14;
+    static constexpr double paid_by_a_lock = 14, paid_to_others = 4;
 
     struct window {
         size_t symbols;
         work_budget budget;
         int64_t due = 0;
-        double owed = 0;    //!< to the budget, for the fit behind the present lock
-        bool is_new = true; //!< unlike what it has last failed on
+        double kept = kept_from_news; //!< of the budget, from the next fit
     };
 
-    window& earliest()
+    size_t earliest() const
     {
-        return d_windows[&std::as_const(*this).earliest() - d_windows.data()];
-    }
-    const window& earliest() const
-    {
-        return *std::min_element(
-            d_windows.begin(), d_windows.end(),
-            [](const window& a, const window& b) { return a.due < b.due; });
+        return std::min_element(
+                   d_windows.begin(), d_windows.end(),
+                   [](const window& a, const window& b) { return a.due < b.due; }) -
+               d_windows.begin();
     }
 
-    /*!
-     * Each is about three times the last, which is worth about 2 dB. Together their fits
-     * may cost about a third of what a chain of stock blocks does. Each can save up for a
-     * few fits.
-     */
-    std::array<window, 3> d_windows{ { { 512, { 1.6, 70e3 } },
-                                       { 1408, { 0.5, 60e3 } },
-                                       { acquirer::longest_window, { 0.5, 100e3 } } } };
-    int64_t d_locked_at = 0;
+    std::array<window, 3> d_windows;
+    std::optional<int64_t> d_locked_at;
 };
 
 } // namespace gr::fde::detail

@@ -240,7 +240,10 @@ bool synchronizer::keeps_lock()
     if (!d_repeats && block.in_range > 0)
         d_usual_error +=
             (block.error / real(block.in_range) - d_usual_error) / error_memory;
-    d_core.tracker().expect_error(d_usual_error);
+    // An error that grows from block to block is a fade's, and must be learnt from.
+    d_core.tracker().expect_error(
+        std::max(d_usual_error,
+                 block.pulsed > 0 ? 0 : block.error / real(d_core.block_symbols())));
     for (const float evidence : d_core.tracker().evidence()) {
         d_lock.add(is_wandering ? 0 : evidence);
         if (d_lock.has_given_up())
