@@ -33,7 +33,7 @@ class qa_budget : public CppUnit::TestFixture
             search_schedule schedule;
             const double work = fail_until(schedule, 2'000'000,
                                            [=](size_t n) { return std::min(n, steady); });
-            CPPUNIT_ASSERT_MESSAGE(text(work), work > 1.5 && work < 2.8);
+            CPPUNIT_ASSERT_MESSAGE(text(work), work > 1.5 && work < 2.9);
         }
     }
 

@@ -103,6 +103,7 @@ void synchronizer::start(const solution& s, const symbol_grid& grid)
     d_gain = grid.gain;
     d_dc_offset = grid.dc_offset;
     d_filled = 0;
+    d_pulses.restart();
     d_is_degraded = false;
     d_head = grid.first - first_centre * d_spacing / 2;
 }
@@ -111,7 +112,6 @@ void synchronizer::take_over(const acquirer::signal& s)
 {
     start(s.found.start, s.grid);
     d_core.tracker().rehearse(s.found.phases);
-    d_core.tracker().expect_error(d_usual_error);
     d_power = 1;
     d_taps_frequency = s.found.start.frequency - d_rotation;
     d_balance = balance_of(s.found.start.taps.direct);
@@ -188,6 +188,11 @@ void synchronizer::fill(const gr_complex* x)
 void synchronizer::equalize(const gr_complex* x, size_t count, gr_complex* out)
 {
     fill(x);
+    if (d_core.tracker().done() == 0 && d_state != state::idle && count > 0)
+        d_core.tracker().expect_error(
+            d_pulses.sees_pulse(&d_samples[first_centre], d_core.block_symbols())
+                ? d_usual_error
+                : INFINITY);
     d_core.equalize(d_samples.data() + (first_centre + 2 * d_core.tracker().done()),
                     count, out);
     if (d_core.left_in_block() > 0)
@@ -240,10 +245,6 @@ bool synchronizer::keeps_lock()
     if (!d_repeats && block.in_range > 0)
         d_usual_error +=
             (block.error / real(block.in_range) - d_usual_error) / error_memory;
-    // An error that grows from block to block is a fade's, and must be learnt from.
-    d_core.tracker().expect_error(
-        std::max(d_usual_error,
-                 block.pulsed > 0 ? 0 : block.error / real(d_core.block_symbols())));
     for (const float evidence : d_core.tracker().evidence()) {
         d_lock.add(is_wandering ? 0 : evidence);
         if (d_lock.has_given_up())
@@ -320,6 +321,7 @@ void synchronizer::learn()
     if (regain > 1 / level_slack && regain < level_slack)
         return;
     d_gain *= regain;
+    d_pulses.scale(static_cast<float>(regain));
     for (gr_complex& x : d_samples)
         x *= static_cast<float>(regain);
     d_core.lms.scale(static_cast<float>(1 / regain), static_cast<float>(1 / regain));

@@ -4,6 +4,7 @@
 #include "adaptive/step_control.h"
 #include "receiver/track/equalizer_core.h"
 #include "receiver/track/lock_detector.h"
+#include "receiver/track/pulse_watch.h"
 #include "receiver/variant.h"
 
 namespace gr::fde::detail {
@@ -111,6 +112,7 @@ private:
     tracking_loop d_clock, d_level;
     lock_detector d_lock, d_rail_lock;
     step_control d_step;
+    pulse_watch d_pulses;
     solution d_resting;
     state d_state = state::idle;
     size_t d_coasted = 0;
