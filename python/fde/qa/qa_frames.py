@@ -85,8 +85,10 @@ class Streams(Case):
         n = np.arange(120000)
         others = [noise(len(n), 1), 0 * n, np.exp(0.3j * n) + 0.03 * noise(len(n), 3),
                   np.convolve(noise(len(n), 2), np.hanning(12), "same"),
-                  transmit(np.resize([1, -1], 30000)), np.exp(2j * np.cumsum(noise(len(n), 4).real)),
-                  transmit(draw("bpsk", 30000, 1), esn0=6), transmit(draw("qpsk", 30000, 1), esn0=20)]
+                  transmit(np.resize([1, -1], 30000)),
+                  np.exp(2j * np.cumsum(noise(len(n), 4).real)),
+                  transmit(draw("bpsk", 30000, 1), esn0=6),
+                  transmit(draw("qpsk", 30000, 1), esn0=20)]
         for kind, length in ("bpsk", 24), ("qpsk", 16), ("16qam", 64):
             run = Framed(np.concatenate(others), draw(kind, length, 11), kind, 2)
             self.assertLessEqual(len(run.words), 1, kind)

@@ -5,7 +5,7 @@ import numpy as np
 from coded_link import arrived
 from frames import Framed, stream
 from gnuradio import blocks, digital, fde, gr
-from scenes import POINTS, Run, constellation, draw, transmit
+from scenes import Run, constellation, draw, transmit
 from scipy.special import logsumexp
 from support import Case, db, limit_calls, noise, tag
 
@@ -115,7 +115,7 @@ class Variances(Case):
     def test_they_follow_a_fade(self):
         level = 10**(6 * np.sin(np.arange(12000) / 500) / 20)
         errors, variances = self.receive("qpsk", 16, level)
-        ratios = variances[:11600].reshape(-1, 400).mean(1) / errors[:11600].reshape(-1, 400).mean(1)
+        ratios = np.divide(*(x[:11600].reshape(-1, 400).mean(1) for x in (variances, errors)))
         self.assertLess(abs(db(ratios)).max(), 1.3)
 
     def test_a_dropout_says_nothing_and_costs_no_slip(self):
