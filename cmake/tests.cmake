@@ -19,12 +19,12 @@ if(CppUnit_FOUND AND FFTW_DOUBLE_FOUND)
     gnuradio::gnuradio-runtime PkgConfig::CppUnit PkgConfig::FFTW_DOUBLE)
   add_executable(fde_qa lib/qa/runner.cc ${suites})
   target_link_libraries(fde_qa PRIVATE
-    fde_simd fde_core fde_design fde_receiver fde_io fde_blocks
+    fde_simd fde_core fde_design fde_receiver fde_ofdm fde_io fde_blocks
     fde_reference gnuradio::gnuradio-blocks)
   # One suite alone, so that the build for ThreadSanitizer is short.
   add_executable(fde_threads EXCLUDE_FROM_ALL lib/qa/runner.cc lib/blocks/qa_threads.cc)
   target_link_libraries(fde_threads PRIVATE
-    fde_simd fde_core fde_design fde_receiver fde_blocks fde_reference)
+    fde_simd fde_core fde_design fde_receiver fde_ofdm fde_blocks fde_reference)
   set_target_properties(fde_threads PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   foreach(path ${suites})
     get_filename_component(suite ${path} NAME_WE)

@@ -8,7 +8,9 @@ add_library(fde_core OBJECT
   fft/order.cc
   fft/pipeline_model.cc
   fft/transform.cc
+  filter/circular_filter.cc
   filter/coefficients.cc
+  filter/dft.cc
   filter/kernels/pair_table.cc
   filter/kernels/rail_filter.cc
   filter/kernels/section.cc
@@ -55,6 +57,7 @@ add_library(fde_simd OBJECT
   filter/kernels/quad_filter.cc
   filter/kernels/rail_passes.cc
   filter/kernels/rotator.cc
+  ofdm/kernels.cc
 )
 target_link_libraries(fde_simd PUBLIC fde_core)
 set_source_files_properties(adaptive/cancel/bin_kernels.cc PROPERTIES
@@ -190,6 +193,22 @@ add_library(fde_receiver OBJECT
 target_link_libraries(fde_receiver PUBLIC fde_core)
 target_compile_options(fde_receiver PRIVATE ${plain_arithmetic})
 
+add_library(fde_ofdm OBJECT
+  ofdm/channel_tracker.cc
+  ofdm/format.cc
+  ofdm/front_end.cc
+  ofdm/ofdm_stream.cc
+  ofdm/preamble_fit.cc
+  ofdm/preamble_search.cc
+  ofdm/radio_estimator.cc
+  ofdm/receive_ofdm.cc
+  ofdm/repetition.cc
+  ofdm/sparse_channel.cc
+  ofdm/symbol_fit.cc
+)
+target_link_libraries(fde_ofdm PUBLIC fde_core PRIVATE Eigen3::Eigen)
+target_compile_options(fde_ofdm PRIVATE ${plain_arithmetic})
+
 add_library(fde_io OBJECT
   io/common/column_names.cc
   io/common/fields.cc
@@ -246,6 +265,7 @@ add_library(fde_blocks OBJECT
   blocks/fm_equalizer_impl.cc
   blocks/fsk_receiver_impl.cc
   blocks/iq_corrector_impl.cc
+  blocks/ofdm_receiver_impl.cc
   blocks/pair_filter_impl.cc
   blocks/receiver_impl.cc
   blocks/runtime/gatherer.cc
@@ -258,6 +278,8 @@ add_library(fde_blocks OBJECT
   blocks/stand_ins/fft_filter.cc
   blocks/stand_ins/fir_filters.cc
   blocks/stand_ins/freq_xlating_fir_filter.cc
+  blocks/stand_ins/ofdm_rx.cc
+  blocks/stand_ins/ofdm_tx_format.cc
   blocks/stand_ins/pfb_arb_resampler.cc
   blocks/tuner_impl.cc
 )
@@ -268,7 +290,7 @@ add_library(gnuradio-fde SHARED)
 target_link_libraries(gnuradio-fde
   PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
   PRIVATE "$<BUILD_INTERFACE:fde_simd;fde_core;fde_design;fde_receiver;fde_io;fde_blocks>"
-    $<BUILD_INTERFACE:fde_offline>)
+    "$<BUILD_INTERFACE:fde_ofdm;fde_offline>")
 target_include_directories(gnuradio-fde PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

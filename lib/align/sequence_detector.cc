@@ -6,9 +6,6 @@
 namespace gr::fde::detail {
 namespace {
 
-//! Between two filters' carriers, over the sequence's length. It gives between_carriers.
-constexpr double cycles_apart = 0.5;
-
 //! A window of four sequences wastes a quarter of its work. A longer one gains little,
 //! and has to be waited for.
 constexpr size_t sequences_a_window = 4, least_window = 256;
@@ -43,7 +40,9 @@ double likeness_threshold(double length, double carriers, double chance)
     return threshold;
 }
 
-sequence_detector::sequence_detector(const vector_f& sequence, double widest_carrier)
+sequence_detector::sequence_detector(const vector_f& sequence,
+                                     double widest_carrier,
+                                     size_t least_places)
     : d_sequence(sequence),
       d_step(cycles_apart / real(length())),
       d_each_side(static_cast<size_t>(std::lround(widest_carrier / d_step)))
@@ -59,8 +58,9 @@ sequence_detector::sequence_detector(const vector_f& sequence, double widest_car
             tap = gain * std::conj(tap);
         spans.push_back({ taps.data(), nullptr, taps.size() });
     }
-    const size_t window =
-        ceil_power_of_two(std::max(sequences_a_window * length(), least_window));
+    const size_t window = ceil_power_of_two(std::max(
+        least_places > 0 ? length() + least_places - 1 : sequences_a_window * length(),
+        least_window));
     d_bank = make_window_filter(window, spans);
     d_correlation.resize(window - length() + 1);
     d_likeness.resize(d_correlation.size());

@@ -37,8 +37,14 @@ public:
     //! The share of the likeness that is left half way between two filters' carriers.
     static constexpr double between_carriers = 0.8;
 
+    //! Between two filters' carriers, over the sequence's length. It gives that share.
+    static constexpr double cycles_apart = 0.5;
+
     //! \param widest_carrier in cycles a sample, to either side of 0
-    sequence_detector(const vector_f& sequence, double widest_carrier);
+    //! \param least_places for one scan(); 0 for what suits a long search
+    sequence_detector(const vector_f& sequence,
+                      double widest_carrier,
+                      size_t least_places = 0);
 
     size_t length() const { return d_sequence.size(); }
 

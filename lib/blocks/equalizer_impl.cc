@@ -21,7 +21,7 @@ public:
           streaming_block(options),
           d_filter(c, for_scheduler(options)),
           d_live(d_filter, *d_logger),
-          d_loop({ d_live.tag_key, stream_info::rate_key() })
+          d_loop({ coefficients_key(), stream_info::rate_key() })
     {
         if (!length_tag.empty())
             d_packets.emplace(d_filter, length_tag, *d_logger);

@@ -21,9 +21,9 @@ public:
     {
     }
 
-    void set_v(const vector_f& bins) override { d_filter.set(&bin_set::V, bins); }
-    void set_w(const vector_f& bins) override { d_filter.set(&bin_set::W, bins); }
-    void set_h(const vector_f& bins) override { d_filter.set(&bin_set::H, bins); }
+    void set_v(const vector_f& bins) override { d_filter.edit({ .v = bins }); }
+    void set_w(const vector_f& bins) override { d_filter.edit({ .w = bins }); }
+    void set_h(const vector_f& bins) override { d_filter.edit({ .h = bins }); }
     void set_bins(const vector_f& V, const vector_f& W, const vector_f& H) override
     {
         d_filter.set({ V, W, H });
@@ -58,8 +58,8 @@ pair_filter::sptr pair_filter::make(const vector_f& V,
         check_order(order);
         fft_size = static_cast<int>(set_size * order.size());
     }
-    return gnuradio::make_block_sptr<pair_filter_impl>(bins, bins.fft_size(fft_size),
-                                                       order);
+    return gnuradio::make_block_sptr<pair_filter_impl>(
+        bins, bins.fft_size(fft_size, check_fft_size), order);
 }
 
 } // namespace gr::fde

@@ -22,7 +22,7 @@ public:
           streaming_block(options),
           d_filter(settings, for_scheduler(options)),
           d_front(d_filter.front(), *d_logger),
-          d_loop({ d_tune_key, d_front.tag_key, stream_info::frequency_key() }),
+          d_loop({ d_tune_key, coefficients_key(), stream_info::frequency_key() }),
           d_rate(settings.sample_rate),
           d_untagged(settings.frequencies),
           d_outputs(channels)

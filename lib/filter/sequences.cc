@@ -60,6 +60,15 @@ vector_d convolve(const vector_d& a, const vector_d& b)
     return convolution_terms(a, b, 0, a.size() + b.size() - 1);
 }
 
+vector_d bluestein_chirp(size_t size)
+{
+    vector_d chirp(size);
+    for (size_t k = 0; k < size; ++k)
+        chirp[k] =
+            phasor(static_cast<double>(uint64_t{ k } * k % (2 * size)) / real(2 * size));
+    return chirp;
+}
+
 vector_d inverse_dft(const vector_d& bins)
 {
     if (is_power_of_two(bins.size()) && bins.size() > 1) {
@@ -67,12 +76,10 @@ vector_d inverse_dft(const vector_d& bins)
         Eigen::FFT<double>().inv(taps, bins);
         return taps;
     }
-    // Bluestein: k·n = (k² + n² − (n − k)²) / 2 turns the DFT into a convolution.
     const size_t size = bins.size();
-    const auto period = static_cast<double>(2 * size);
-    vector_d chirp(size), weighted(size), kernel(2 * size - 1);
+    const vector_d chirp = bluestein_chirp(size);
+    vector_d weighted(size), kernel(2 * size - 1);
     for (size_t k = 0; k < size; ++k) {
-        chirp[k] = phasor(static_cast<double>(uint64_t{ k } * k % (2 * size)) / period);
         weighted[k] = bins[k] * chirp[k];
         kernel[size - 1 - k] = kernel[size - 1 + k] = std::conj(chirp[k]);
     }

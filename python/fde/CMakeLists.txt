@@ -11,6 +11,7 @@ pybind11_add_module(fde_python NO_EXTRAS
   bindings/filter.cc
   bindings/learners.cc
   bindings/module.cc
+  bindings/ofdm.cc
   bindings/order.cc
   bindings/receivers.cc
   bindings/stand_ins.cc

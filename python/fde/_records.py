@@ -13,6 +13,6 @@ def shown(record: Any) -> str:
 
 
 def register() -> None:
-    for record in (fde.found_signal, fde.iq_imbalance, fde.modulation, fde.reception,
-                   fde.reference_match, fde.signal_facts):
+    for record in (fde.found_signal, fde.iq_imbalance, fde.modulation, fde.ofdm_format,
+                   fde.ofdm_frame, fde.reception, fde.reference_match, fde.signal_facts):
         setattr(record, "__repr__", shown)

@@ -272,8 +272,15 @@ class pair_filter(_WithBins, _WithOrder, _Gathering, gr.sync_block):
 
 
 class block_equalizer(_WithBins, _Gathering, gr.block):
+    @overload
+    def __init__(self, c: _Coefficients, fft_size: int, cp_length: int = 0,
+                 start_tag: str = "") -> None: ...
+
+    @overload
     def __init__(self, V: ArrayLike, W: ArrayLike, H: ArrayLike, cp_length: int = 0,
-                 fft_size: int = 0) -> None: ...
+                 fft_size: int = 0, start_tag: str = "") -> None: ...
+
+    def set_coefficients(self, c: _Coefficients) -> None: ...
 
 
 class iq_corrector(_Learning, _Gathering, gr.block):
@@ -352,12 +359,15 @@ class fm_equalizer_engine(_FmEqualizer):
     def restart(self) -> None: ...
 
 
-class _Receiving(_Reporting, _Gathering):
+class _Link(_Reporting, _Gathering):
     def locked(self) -> bool: ...
     def evm_db(self) -> float: ...
     def carrier_offset(self) -> float: ...
     def clock_offset(self) -> float: ...
     def coefficients(self) -> _Coefficients: ...
+
+
+class _Receiving(_Link):
     def reset(self) -> None: ...
 
 
@@ -374,6 +384,45 @@ class fsk_receiver(_Receiving, gr.block):
 
 def receive(samples: ArrayLike, sps: float, constellation: _AnyConstellation,
             feedback_taps: int = 0, variant: str = "plain") -> _Samples: ...
+
+
+class ofdm_format:
+    def __init__(self, fft_len: int, cp_len: int, occupied_carriers: Iterable[Iterable[int]],
+                 pilot_carriers: Iterable[Iterable[int]],
+                 pilot_symbols: Iterable[Iterable[complex]], preamble: ArrayLike,
+                 constellations: Iterable[_AnyConstellation], max_symbols: int = 10000) -> None: ...
+
+    @property
+    def fft_len(self) -> int: ...
+    @property
+    def cp_len(self) -> int: ...
+
+
+class ofdm_frame:
+    start: int
+    symbols: _Samples
+    variances: NDArray[np.float32]
+
+
+def receive_ofdm(samples: ArrayLike, format: ofdm_format) -> list[ofdm_frame]: ...
+
+
+class ofdm_receiver(_Link, gr.block):
+    def __init__(self, format: ofdm_format) -> None: ...
+
+
+class ofdm_rx(_Link, gr.block):
+    def __init__(self, fft_len: int = 64, cp_len: int = 16,
+                 frame_length_tag_key: str = "frame_length",
+                 packet_length_tag_key: str = "packet_length",
+                 packet_num_tag_key: str = "packet_num",
+                 occupied_carriers: Iterable[Iterable[int]] | None = None,
+                 pilot_carriers: Iterable[Iterable[int]] | None = None,
+                 pilot_symbols: Iterable[Iterable[complex]] | None = None,
+                 bps_header: int = 1, bps_payload: int = 1,
+                 sync_word1: Iterable[complex] | None = None,
+                 sync_word2: Iterable[complex] | None = None,
+                 debug_log: bool = False, scramble_bits: bool = False) -> None: ...
 
 
 class soft_demapper(_Gathering, gr.block):

@@ -28,7 +28,7 @@ public:
     //! Takes any tag.
     void follow(const tag_t& tag)
     {
-        if (!pmt::eq(tag.key, tag_key))
+        if (!pmt::eq(tag.key, coefficients_key()))
             return;
         if (const auto before = d_before_tags.lock(); !*before)
             *before = d_filter.latest();
@@ -51,8 +51,6 @@ public:
             log_warning(d_log, text("the coefficients are for ", own,
                                     " Hz, but the stream has ", rate, " Hz"));
     }
-
-    const pmt::pmt_t tag_key = pmt::intern("fde_coefficients");
 
 private:
     stream& d_filter;

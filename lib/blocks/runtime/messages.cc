@@ -119,6 +119,12 @@ const pmt::pmt_t& coefficients_port()
     return name;
 }
 
+const pmt::pmt_t& coefficients_key()
+{
+    static const pmt::pmt_t key = pmt::intern("fde_coefficients");
+    return key;
+}
+
 const pmt::pmt_t& status_port()
 {
     static const pmt::pmt_t name = pmt::intern("status");
@@ -143,10 +149,14 @@ void publish_coefficients(basic_block& block, const coefficients& c)
                   { "conjugate", pmt::init_c32vector(n, c.conjugate()) } }));
 }
 
-coefficient_edit read_coefficient_message(const pmt::pmt_t& message)
+coefficient_edit read_coefficient_message(const pmt::pmt_t& message, bool has_bins)
 {
     coefficient_edit edit;
-    for (const auto& [key, value] : entries_of(message)) {
+    for (const auto& [given, value] : entries_of(message)) {
+        const bool is_capital =
+            has_bins && (given == "V" || given == "W" || given == "H");
+        const std::string key =
+            is_capital ? std::string(1, static_cast<char>(given[0] - 'A' + 'a')) : given;
         std::optional<vector_f>* taps = key == "v"           ? &edit.v
                                         : key == "w"         ? &edit.w
                                         : key == "h"         ? &edit.h

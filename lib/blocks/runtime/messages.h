@@ -8,7 +8,9 @@
 namespace gr::fde::detail {
 
 //! Reads a dict, or one (key . value) pair. Throws std::invalid_argument with the cause.
-coefficient_edit read_coefficient_message(const pmt::pmt_t& message);
+//! \param has_bins whether v, w and h are bins, which may also be written V, W and H
+coefficient_edit read_coefficient_message(const pmt::pmt_t& message,
+                                          bool has_bins = false);
 
 struct retune {
     double frequency;
@@ -26,6 +28,9 @@ const pmt::pmt_t& burst_end_key();
 
 //! The name of the ports for such dicts, in and out.
 const pmt::pmt_t& coefficients_port();
+
+//! The key of a tag that holds one.
+const pmt::pmt_t& coefficients_key();
 
 const pmt::pmt_t& status_port();
 

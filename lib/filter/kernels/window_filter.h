@@ -2,6 +2,7 @@
 #pragma once
 
 #include "filter/taps.h"
+#include "support/numbers.h"
 #include <memory>
 
 namespace gr::fde::detail {
@@ -49,6 +50,14 @@ inline window_filter_ptr make_window_filter(size_t size,
 {
     return has_rail_filter() ? make_rail_filter(size, filters)
                              : make_quad_filter(size, filters);
+}
+
+//! For one ordinary filter, and a window of at least so many samples.
+inline window_filter_ptr make_convolver(const std::vector<gr_complex>& taps, size_t least)
+{
+    constexpr size_t smallest = 256; // that all targets have
+    return make_window_filter(ceil_power_of_two(std::max(least, smallest)),
+                              { { taps.data(), nullptr, taps.size() } });
 }
 
 inline bool has_conjugate(const std::vector<tap_span>& filters)

@@ -134,6 +134,7 @@ void bind_files(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_learners(py::module_& module);
 void bind_receivers(py::module_& module);
+void bind_ofdm(py::module_& module);
 void bind_stand_ins(py::module_& module);
 
 } // namespace gr::fde::python

@@ -99,10 +99,24 @@ pair-adjacent. fft_size is needed only when nothing else shows N.)");
         module, "block_equalizer",
         R"(Drops each cyclic prefix, and filters N samples circularly.
 
-V, W and H have N bins in natural order, or one for a constant. fft_size is needed only
-when all three are constants. An incomplete last block is dropped.)");
-    circular.def(py::init(with_arrays(&block_equalizer::make)), "V"_a, "W"_a, "H"_a,
-                 "cp_length"_a = 0, "fft_size"_a = 0);
+V, W and H have N bins in natural order, or one for a constant. Coefficients c give their
+response, with their delay taken out. An incomplete block is dropped. A dict on the port
+'coefficients' or in a tag 'fde_coefficients' has any of the bins v, w and h, or the taps
+direct and conjugate with their delay.
+
+fft_size: N, from 16 to 65536. It is not needed if the bins show it.
+start_tag: marks a prefix's first sample. Without one, the stream must start with a prefix.)");
+    circular
+        .def(py::init(with_arrays(
+                 py::overload_cast<const coefficients&, int, int, const std::string&>(
+                     &block_equalizer::make))),
+             "c"_a, "fft_size"_a, "cp_length"_a = 0, "start_tag"_a = "")
+        .def(py::init(with_arrays(
+                 py::overload_cast<sample_vector, sample_vector, sample_vector, int, int,
+                                   const std::string&>(&block_equalizer::make))),
+             "V"_a, "W"_a, "H"_a, "cp_length"_a = 0, "fft_size"_a = 0, "start_tag"_a = "")
+        .def("set_coefficients", &block_equalizer::set_coefficients, "c"_a, without_gil(),
+             "Replaces the bins with the response of c, less its delay.");
     bind_bin_setters(circular);
 }
 

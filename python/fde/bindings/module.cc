@@ -14,5 +14,6 @@ PYBIND11_MODULE(fde_python, module)
     bind_blocks(module);
     bind_learners(module);
     bind_receivers(module);
+    bind_ofdm(module);
     bind_stand_ins(module);
 }

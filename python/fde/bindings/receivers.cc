@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "any_constellation.h"
 
 #include <gnuradio/fde/fsk_receiver.h>
 #include <gnuradio/fde/receiver.h>
@@ -8,27 +8,6 @@
 
 namespace gr::fde::python {
 namespace {
-
-using any_constellation =
-    std::variant<std::string, digital::constellation_sptr, flat<gr_complex>>;
-
-digital::constellation_sptr with_points(sample_vector points,
-                                        const std::vector<int>& bits = {})
-{
-    if (points.empty())
-        detail::refuse("constellation has no points");
-    return digital::constellation_calcdist::make(
-        points, bits, 1, 1, digital::constellation::NO_NORMALIZATION);
-}
-
-digital::constellation_sptr constellation_of(const any_constellation& given)
-{
-    if (const auto* name = std::get_if<std::string>(&given))
-        return with_points(modulation_named(*name).points, modulation_named(*name).bits);
-    if (const auto* points = std::get_if<flat<gr_complex>>(&given))
-        return with_points(*points);
-    return std::get<digital::constellation_sptr>(given);
-}
 
 auto receive_any(samples x,
                  double sps,

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "filter/dft.h"
+#include "ofdm/kalman.h"
+#include "ofdm/sparse_channel.h"
+
+namespace gr::fde::detail {
+
+/*!
+ * \brief Follows the channel through a frame, with a Kalman filter for each tap.
+ *
+ * A tap may change in proportion to its size, so the empty ones stay empty and add no
+ * noise. How fast is learnt from the innovations, and is kept from frame to frame.
+ */
+class channel_tracker
+{
+public:
+    explicit channel_tracker(const ofdm_layout& layout);
+
+    //! Starts from a preamble. Returns by how many samples a symbol's DFT should begin
+    //! before its prefix ends, to hold the least of its neighbours.
+    size_t start(const sparse_channel& fitted);
+
+    //! Moves on by so many symbols. Returns what the DFT has in each bin, for a carrier
+    //! of value 1.
+    const vector_f& predict(float symbols);
+
+    //! Takes the log-likelihood's gradient for each bin's response, which it overwrites,
+    //! and the sum and the sum of squares of the bins' Fisher information.
+    void correct(vector_f& gradient, double information, double squared);
+
+    void scale(float gain);
+
+    //! The impulse response, for samples in and samples out, with so many before the
+    //! strongest path and after it.
+    vector_f taps_around_strongest(size_t reach) const;
+
+    void forget();
+
+private:
+    size_t choose_backoff(const sparse_channel& fitted);
+    float mobility(size_t tap) const;
+
+    const ofdm_layout& d_layout;
+    dft d_dft;
+    std::vector<rate_kalman<gr_complex, float>> d_taps; //!< by delay in the DFT's window
+    vector_f d_response;
+    std::vector<float> d_powers;
+    size_t d_backoff = 0;
+    float d_faint = 0;   //!< the power of a path that may yet fade in
+    float d_doppler = 0; //!< the paths' mean square, in radians a symbol
+};
+
+} // namespace gr::fde::detail

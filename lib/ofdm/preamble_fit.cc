@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/preamble_fit.h"
+
+#include "dsp/window.h"
+#include <cfloat>
+
+namespace gr::fde::detail {
+namespace {
+
+//! Of the power. A floor 60 dB down ends the fit, and keeps it clear of rounding.
+constexpr double least_noise = 1e-6;
+
+//! The fit ends when a round lowers the noise by less than this share, and gains less
+//! than so many nepers by the tuning and the radio. A clock that is far off needs the
+//! most rounds, since it is found from the middle of the band outwards.
+constexpr double least_progress = 0.05, least_gain = 8;
+constexpr int most_rounds = 24;
+
+//! A sample loses weight if the mean error of so many around it is so many times the
+//! noise. That happens by chance to one in 400.
+constexpr size_t error_window = 4;
+constexpr float misfit = 3;
+
+//! Of a clock's offset before any evidence.
+constexpr double drift_deviation = 150e-6;
+
+//! Values in each band that has its own noise level, when the evidence is weighed.
+constexpr size_t band_values = 8;
+
+//! In nepers. In a million symbols of data, the search finds about one place with more.
+constexpr double least_evidence = 22;
+
+constexpr size_t differentiator_reach = 8;
+
+} // namespace
+
+preamble_fit::preamble_fit(const ofdm_layout& layout)
+    : d_layout(layout),
+      d_length(layout.preamble.size()),
+      d_dft(layout.size),
+      d_channel(layout),
+      d_differentiator(2 * differentiator_reach + 1),
+      d_samples(padded(d_length)),
+      d_residual(d_samples.size()),
+      d_turned(d_samples.size()),
+      d_regressor(padded(d_length + 2 * radio_correction::image_reach)),
+      d_bins(layout.size),
+      d_weights(d_samples.size()),
+      d_errors(d_length + error_window),
+      d_signal_spectrum(layout.size),
+      d_noise_spectrum(layout.size)
+{
+    for (size_t k = 1; k <= differentiator_reach; ++k) {
+        const auto tap =
+            static_cast<float>((k % 2 == 0 ? 1 : -1) / real(k) *
+                               parabolic(real(k) / (differentiator_reach + 1)));
+        d_differentiator[differentiator_reach + k] = tap;
+        d_differentiator[differentiator_reach - k] = -tap;
+    }
+}
+
+bool preamble_fit::run(const sample_queue& queue,
+                       front_end& front,
+                       radio_estimator& radio,
+                       const preamble_search::candidate& found)
+{
+    const gr_complex* x = queue.at(found.start);
+    const complex_d mean = total(x, d_length) / real(d_length);
+    const double variance =
+        std::max(energy(x, d_length) / real(d_length) - std::norm(mean), 0.0);
+    radio.begin(mean, variance);
+    d_tuning = { static_cast<double>(found.start) + real(d_length - 1) / 2, 0, 0,
+                 2 * pi * found.carrier, static_cast<float>(unit_gain(variance, 1)) };
+    d_channel.clear();
+    d_noise = INFINITY;
+
+    double before = INFINITY;
+    for (int round = 0; round < most_rounds; ++round) {
+        front.read(queue, radio.trial(), d_tuning, d_length, d_samples.data());
+        measure_residual();
+        d_channel.refine(d_residual.data(), d_weights.data(), d_noise);
+        measure_residual();
+        // The channel of the first round is too rough to leave the radio's faults over.
+        double gain = round > 0 ? refine_radio(front, radio) : 0;
+        gain += refine_clock(front.resamples(d_tuning, d_length));
+        gain += refine_carrier();
+        if (d_noise > (1 - least_progress) * before && gain < least_gain)
+            break;
+        before = d_noise;
+    }
+    d_channel.fit_trends(d_residual.data(), d_weights.data());
+    return evidence() > least_evidence;
+}
+
+//! Iteratively reweighted least squares, with a weight that falls to 0.
+void preamble_fit::measure_residual()
+{
+    const gr_complex* model = d_channel.model();
+    float* errors = &d_errors[error_window / 2];
+    for (size_t n = 0; n < d_length; ++n) {
+        d_residual[n] = d_samples[n] - model[n];
+        errors[n] = std::norm(d_residual[n]);
+    }
+    const auto plain = sum_of<float>(d_length, [=](size_t n) { return errors[n]; });
+    const auto limit = static_cast<float>(
+        misfit * error_window *
+        std::max(std::min(d_noise, plain / real(d_length)), least_noise));
+    for (size_t n = 0; n < d_length; ++n) {
+        float around = 0;
+        for (size_t i = 0; i < error_window; ++i)
+            around += d_errors[n + i];
+        const float share = limit / std::max(around, limit);
+        d_weights[n] = share * share;
+    }
+    const auto weight =
+        sum_of<float>(d_length, [this](size_t n) { return d_weights[n]; });
+    const auto error =
+        sum_of<float>(d_length, [&](size_t n) { return d_weights[n] * errors[n]; });
+    d_noise =
+        std::max(error / std::max(weight - d_channel.degrees_of_freedom(), weight / 2.0),
+                 least_noise);
+}
+
+// These are steps of Gauss and Newton's method. Each returns its gain in nepers.
+
+double preamble_fit::refine_carrier()
+{
+    const gr_complex* model = d_channel.model();
+    const auto centre = static_cast<float>(d_length - 1) / 2;
+    for (int n = 0; n < static_cast<int>(d_length); ++n)
+        d_regressor[n] = (static_cast<float>(n) - centre) * model[n];
+    const auto with = [this](const vector_f& x) {
+        return complex_d(d_kernels.weighted_inner(x.data(), d_regressor.data(),
+                                                  d_weights.data(), d_length));
+    };
+    // The search has left at most a quarter of a cycle over the preamble.
+    const double prior = std::pow(pi / 2 / real(d_length), 2);
+    d_carrier_variance = 1 / (2 * with(d_regressor).real() / d_noise + 1 / prior);
+    const double step = d_carrier_variance * 2 * with(d_residual).imag() / d_noise;
+    d_tuning.carrier += step;
+    return step * step / (2 * d_carrier_variance);
+}
+
+double preamble_fit::refine_clock(bool is_resampled)
+{
+    std::fill(d_regressor.begin(), d_regressor.end(), 0);
+    d_kernels.add_conjugate_fir(d_channel.model(), d_length, d_differentiator.data(),
+                                d_differentiator.size(), d_regressor.data());
+    const auto centre = static_cast<float>(d_length - 1) / 2;
+    for (int n = 0; n < static_cast<int>(d_length); ++n)
+        d_regressor[n] = (centre - static_cast<float>(n)) * std::conj(d_regressor[n]);
+    const auto with = [this](const vector_f& x) {
+        return 2 *
+               d_kernels
+                   .weighted_inner(x.data(), d_regressor.data(), d_weights.data(),
+                                   d_length)
+                   .real() /
+               d_noise;
+    };
+    const double information = with(d_regressor),
+                 applied = is_resampled ? d_tuning.drift : 0;
+    d_drift_variance = 1 / (information + std::pow(drift_deviation, -2));
+    const double drift =
+        std::clamp(d_drift_variance * (information * applied + with(d_residual)),
+                   -front_end::widest_drift, front_end::widest_drift);
+    return information / 2 * std::pow(drift - std::exchange(d_tuning.drift, drift), 2);
+}
+
+double preamble_fit::refine_radio(const front_end& front, radio_estimator& radio)
+{
+    gr_complex* model = &d_regressor[radio_correction::image_reach];
+    std::fill(d_regressor.begin(), d_regressor.end(), 0);
+    front.turn(d_channel.model(), d_length, 0, d_tuning.carrier, model);
+    front.turn(d_residual.data(), d_length, 0, d_tuning.carrier, d_turned.data());
+    return radio.refine(
+        { model, d_turned.data(), d_weights.data(), d_noise, d_tuning.gain });
+}
+
+void preamble_fit::take_spectrum(const vector_f& x, std::vector<float>& powers)
+{
+    std::fill(powers.begin(), powers.end(), 0);
+    for (size_t first = 0; first < d_length; first += d_bins.size()) {
+        const size_t count = std::min(d_bins.size(), d_length - first);
+        for (size_t n = 0; n < count; ++n)
+            d_bins[n] = std::sqrt(d_weights[first + n]) * x[first + n];
+        std::fill(d_bins.data() + count, d_bins.data() + d_bins.size(), 0);
+        d_dft.forward(d_bins.data(), d_bins.data());
+        for (size_t k = 0; k < powers.size(); ++k)
+            powers[k] += std::norm(d_bins[k]);
+    }
+}
+
+// The likelihood ratio, within the band, against noise of any spectrum. Against white
+// noise, a tone or a narrow signal would pass, since a few taps explain much of either.
+double preamble_fit::evidence()
+{
+    take_spectrum(d_samples, d_signal_spectrum);
+    take_spectrum(d_residual, d_noise_spectrum);
+    const size_t size = d_layout.size, width = ceil_div(band_values * size, d_length);
+    const double scale =
+        d_noise * real(size * size) /
+        (sum_of<float>(size, [this](size_t k) { return d_noise_spectrum[k]; }) + FLT_MIN);
+    const double floor = least_noise * real(d_length);
+    double sum = 0;
+    for (size_t first = 0; first < d_layout.used.size(); first += width) {
+        const size_t count = std::min(width, d_layout.used.size() - first);
+        const auto band = [&](const std::vector<float>& powers) {
+            return floor + sum_of<float>(count, [&](size_t i) {
+                       return powers[d_layout.used[first + i]];
+                   });
+        };
+        sum += real(count * d_length) / real(size) *
+               std::log(band(d_signal_spectrum) / band(d_noise_spectrum));
+    }
+    for (float& power : d_noise_spectrum)
+        power =
+            static_cast<float>(std::max(scale * power, least_noise * real(size) / 10));
+    // In another symbol the prefix repeats what follows, and is no evidence of its own.
+    return sum * real(size) / real(d_layout.period()) - d_channel.occam_cost();
+}
+
+} // namespace gr::fde::detail
