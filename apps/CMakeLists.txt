@@ -57,6 +57,8 @@ add_executable(gr_fde_bench
   bench/kernel_suites.cc
   bench/lag_suite.cc
   bench/main.cc
+  bench/ofdm_frames.cc
+  bench/ofdm_suite.cc
   bench/paced_suite.cc
   bench/peers.cc
   bench/program.cc
@@ -74,7 +76,7 @@ add_executable(gr_fde_bench
 )
 target_link_libraries(gr_fde_bench PRIVATE gnuradio-fde Boost::program_options
   gnuradio::gnuradio-blocks gnuradio::gnuradio-filter gnuradio::gnuradio-digital
-  gnuradio::gnuradio-analog)
+  gnuradio::gnuradio-analog gnuradio::gnuradio-fft)
 target_include_directories(gr_fde_bench PRIVATE ${PROJECT_SOURCE_DIR}/lib) # for support/
 fde_install_linked(gr_fde_bench ${CMAKE_INSTALL_BINDIR} gr_fde_bench)
 # Both go where the folder gr_fde is not in the way, and the benchmark finds gr_fde.

@@ -47,6 +47,7 @@ const std::vector<suite> suites{
     { "canceller", "the canceller against an NLMS filter on VOLK", cancellers },
     { "fm", "fm_equalizer against linear_equalizer with CMA", fm_equalizers },
     { "receiver", "the receivers against stock chains and liquid-dsp", receivers },
+    { "ofdm", "ofdm_rx against the stock receiver, and 802.11a on one core", ofdm },
     { "survey", "gr_fde receive when it is told nothing, and everything", surveys },
     { "files", "gr_fde apply on 1 GB; needs 2 GB in TMPDIR", files },
 };

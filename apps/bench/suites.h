@@ -37,6 +37,7 @@ table cancellers(const settings&);
 table fm_equalizers(const settings&);
 table receivers(const settings&);
 void add_fsk_rows(table& receivers, const settings&);
+table ofdm(const settings&);
 table surveys(const settings&);
 table files(const settings&);
 
