@@ -24,7 +24,9 @@ public:
     {
     }
 
-    float of(uint32_t bin) const { return d_own[bin] > d_limit ? d_own[bin] : d_level; }
+    //! What one bin's errors have been, and the variance to expect where they were that.
+    float own(uint32_t bin) const { return d_own[bin]; }
+    float pooled(float own) const { return own > d_limit ? own : d_level; }
 
     //! From a preamble's residual.
     void start(const std::vector<float>& spectrum)
@@ -37,14 +39,12 @@ public:
         d_floor = d_level / deepest_fall;
     }
 
-    //! Takes a symbol's squared error in one bin.
-    void add(uint32_t bin, float error)
+    //! Takes a symbol's squared errors in some bins.
+    void update(const uint32_t* bins, const float* errors, size_t count)
     {
-        d_own[bin] += (error - d_own[bin]) / (d_count + 1);
-    }
-
-    void finish_symbol()
-    {
+        const float share = 1 / (d_count + 1);
+        for (size_t i = 0; i < count; ++i)
+            d_own[bins[i]] += share * (errors[i] - d_own[bins[i]]);
         d_count = std::min(d_count + 1, memory);
         pool();
         d_level = std::max(d_level, d_floor);

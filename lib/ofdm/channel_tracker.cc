@@ -28,23 +28,34 @@ constexpr double negligible_paths = 0.2;
 channel_tracker::channel_tracker(const ofdm_layout& layout)
     : d_layout(layout),
       d_dft(layout.size),
-      d_taps(layout.size),
-      d_response(layout.size),
-      d_powers(layout.size + 2)
+      d_values(layout.size),
+      d_rates(layout.size),
+      d_variances(layout.size),
+      d_rate_variances(layout.size),
+      d_covariances(layout.size),
+      d_powers(layout.size + 2),
+      d_mobilities(layout.size),
+      d_surprises(layout.size),
+      d_response(layout.size)
 {
     forget();
 }
 
-void channel_tracker::forget()
+void channel_tracker::forget() { d_doppler = first_doppler; }
+
+void channel_tracker::set_tap(size_t i, const tap_filter& tap)
 {
-    std::fill(d_taps.begin(), d_taps.end(), rate_kalman<gr_complex, float>{});
-    d_doppler = first_doppler;
+    d_values[i] = by_parts(tap.value);
+    d_rates[i] = by_parts(tap.rate);
+    d_variances[i] = tap.variance;
+    d_rate_variances[i] = tap.rate_variance;
+    d_covariances[i] = tap.covariance;
 }
 
 // A path that lies d samples outside the prefix lets in interference in proportion to d.
 // So a sample more of backoff pays as long as more power is too early than would be too
 // late.
-size_t channel_tracker::choose_backoff(const sparse_channel& fitted)
+size_t channel_tracker::choose_backoff(const sparse_channel& fitted) const
 {
     const auto reach = static_cast<int64_t>(fitted.reach()),
                prefix = static_cast<int64_t>(d_layout.prefix);
@@ -75,49 +86,56 @@ size_t channel_tracker::start(const sparse_channel& fitted)
     d_backoff = choose_backoff(fitted);
     const size_t size = d_layout.size;
     const auto gain = static_cast<float>(real(size) / d_layout.preamble_amplitude);
-    std::fill(
-        d_taps.begin(), d_taps.end(),
-        rate_kalman<gr_complex, float>{ 0, 0, gain * gain * fitted.least_variance(), 0 });
-    const auto tap_of = [&](size_t i) -> auto&
-    {
-        const size_t at = d_backoff + i + size - fitted.reach();
-        return d_taps[at - (at >= size ? size : 0) - (at >= 2 * size ? size : 0)];
+    const auto place_of = [&,
+                           first = (d_backoff + size - fitted.reach()) % size](size_t i) {
+        return first + i - (first + i < size ? 0 : size);
     };
+    for (size_t i = 0; i < size; ++i)
+        set_tap(i, { 0, 0, gain * gain * fitted.least_variance(), 0 });
     for (size_t i = 0; i < fitted.taps().size(); ++i)
-        tap_of(i) = { gain * fitted.taps()[i], 0, gain * gain * fitted.variance(i), 0 };
+        set_tap(place_of(i),
+                { gain * fitted.taps()[i], 0, gain * gain * fitted.variance(i), 0 });
+
     d_faint = faint_share * gain * gain *
               static_cast<float>(energy(fitted.taps()) / real(d_layout.prefix + 1));
+    measure_mobility();
     for (size_t i = 0; i < size; ++i)
-        d_powers[i + 1] = std::norm(d_taps[i].value);
-    for (size_t i = 0; i < size; ++i)
-        d_taps[i].rate_variance = d_doppler * mobility(i);
+        d_rate_variances[i] = d_doppler * d_mobilities[i];
     const float per_symbol = gain * static_cast<float>(d_layout.period());
     for (size_t i = 0; i < fitted.taps().size(); ++i) {
-        auto& tap = tap_of(i);
+        float& variance = d_rate_variances[place_of(i)];
         const float share =
-            tap.rate_variance /
-            (tap.rate_variance + per_symbol * per_symbol * fitted.trend_variance());
-        tap.rate = share * per_symbol * fitted.trends()[i];
-        tap.rate_variance *= 1 - share;
+            variance / (variance + per_symbol * per_symbol * fitted.trend_variance());
+        d_rates[place_of(i)] = share * per_symbol * fitted.trends()[i];
+        variance *= 1 - share;
     }
     return d_backoff;
 }
 
-float channel_tracker::mobility(size_t tap) const
+void channel_tracker::measure_mobility()
 {
-    return d_powers[tap + 1] + neighbour_share * (d_powers[tap] + d_powers[tap + 2]) +
-           (tap <= d_layout.prefix ? d_faint : 0);
+    const size_t size = d_layout.size;
+    for (size_t i = 0; i < size; ++i)
+        d_powers[i + 1] = std::norm(d_values[i]);
+    for (size_t i = 0; i < size; ++i)
+        d_mobilities[i] =
+            d_powers[i + 1] + neighbour_share * (d_powers[i] + d_powers[i + 2]);
+    const float faint = d_faint;
+    for (size_t i = 0; i < std::min(d_layout.prefix + 1, size); ++i)
+        d_mobilities[i] += faint;
 }
 
 const vector_f& channel_tracker::predict(float symbols)
 {
-    for (size_t i = 0; i < d_taps.size(); ++i)
-        d_powers[i + 1] = std::norm(d_taps[i].value);
-    for (size_t i = 0; i < d_taps.size(); ++i) {
-        d_taps[i].predict(symbols, 0, d_doppler * d_doppler * mobility(i));
-        d_response[i] = d_taps[i].value;
-    }
-    d_dft.forward(d_response.data(), d_response.data());
+    d_wide([this, symbols, acceleration = d_doppler * d_doppler] {
+        measure_mobility();
+        each_of(d_layout.size, [&](size_t i) {
+            tap_filter each = tap(i);
+            each.predict(symbols, 0, acceleration * d_mobilities[i]);
+            set_tap(i, each);
+        });
+    });
+    d_dft.forward(d_values.data(), d_response.data());
     return d_response;
 }
 
@@ -130,23 +148,31 @@ void channel_tracker::correct(vector_f& gradient, double information, double squ
     // suit a band as dense as the occupied part cannot overshoot.
     const auto own = static_cast<float>(information),
                dense = static_cast<float>(real(d_layout.size) * squared / information);
-    float excess = 0, learnt = 0;
-    for (size_t i = 0; i < d_taps.size(); ++i) {
-        const float spread = 1 / (1 + d_taps[i].variance * dense),
-                    gain = d_taps[i].variance * spread;
-        d_taps[i].correct(gain * gradient[i], 1 - gain * own);
-        excess += gain * (std::norm(gradient[i]) * spread - own);
-        learnt += gain * own;
-    }
-    const float step = doppler_step * std::min(excess / (learnt + 1), largest_excess);
+    const float step = d_wide([&, own, dense] {
+        const float learnt = wide_sum(d_layout.size, [&](size_t i) {
+            return own * d_variances[i] / (1 + d_variances[i] * dense);
+        });
+        each_of(d_layout.size, [&](size_t i) {
+            tap_filter each = tap(i);
+            const float spread = 1 / (1 + each.variance * dense),
+                        gain = each.variance * spread;
+            each.correct(gain * by_parts(gradient[i]), 1 - gain * own);
+            set_tap(i, each);
+            d_surprises[i] = gain * spread * std::norm(gradient[i]);
+        });
+        const float surprise =
+            wide_sum(d_layout.size, [this](size_t i) { return d_surprises[i]; });
+        return doppler_step *
+               std::min((surprise - learnt) / (learnt + 1), largest_excess);
+    });
     d_doppler = std::clamp(d_doppler * std::exp(step), least_doppler, most_doppler);
 }
 
 void channel_tracker::scale(float gain)
 {
-    for (auto& tap : d_taps) {
-        tap.value *= gain;
-        tap.rate *= gain;
+    for (size_t i = 0; i < d_layout.size; ++i) {
+        d_values[i] *= gain;
+        d_rates[i] *= gain;
     }
 }
 
@@ -156,7 +182,7 @@ vector_f channel_tracker::taps_around_strongest(size_t reach) const
     const auto gain = static_cast<float>(1 / real(size));
     vector_f taps;
     for (size_t i = 0; i <= 2 * reach; ++i)
-        taps.push_back(gain * d_taps[(size + d_backoff + i - reach) % size].value);
+        taps.push_back(gain * d_values[(size + d_backoff + i - reach) % size]);
     return taps;
 }
 

@@ -39,14 +39,28 @@ public:
     void forget();
 
 private:
-    size_t choose_backoff(const sparse_channel& fitted);
-    float mobility(size_t tap) const;
+    using tap_filter = rate_kalman<gr_complex, float>;
+
+    tap_filter tap(size_t i) const
+    {
+        return { by_parts(d_values[i]), by_parts(d_rates[i]), d_variances[i],
+                 d_rate_variances[i], d_covariances[i] };
+    }
+    void set_tap(size_t i, const tap_filter& tap);
+    size_t choose_backoff(const sparse_channel& fitted) const;
+    void measure_mobility();
 
     const ofdm_layout& d_layout;
+    wide_loops d_wide;
     dft d_dft;
-    std::vector<rate_kalman<gr_complex, float>> d_taps; //!< by delay in the DFT's window
+    // By delay in the DFT's window. The filters lie part by part, so that loops
+    // vectorise.
+    vector_f d_values, d_rates;
+    std::vector<float> d_variances, d_rate_variances, d_covariances;
+    std::vector<float> d_powers,
+        d_mobilities; //!< the power in proportion to which each changes
+    std::vector<float> d_surprises;
     vector_f d_response;
-    std::vector<float> d_powers;
     size_t d_backoff = 0;
     float d_faint = 0;   //!< the power of a path that may yet fade in
     float d_doppler = 0; //!< the paths' mean square, in radians a symbol

@@ -44,15 +44,17 @@ void front_end::correct(const gr_complex* x,
                         float gain)
 {
     // 120 dB above the preamble. It keeps every later product within range.
-    constexpr float loudest = 1e6f;
+    static constexpr float loudest = 1e6f;
     constexpr size_t reach = radio_correction::image_reach;
     const gr_complex dc(radio.dc);
     const gr_complex* first = x - reach;
-    for (size_t i = 0; i < n + 2 * reach; ++i) {
-        const gr_complex centred = gain * (first[i] - dc);
-        d_centred[i] = { std::clamp(centred.real(), -loudest, loudest),
-                         std::clamp(centred.imag(), -loudest, loudest) };
-    }
+    d_wide([=, centred = d_centred.data()] {
+        for (size_t i = 0; i < n + 2 * reach; ++i)
+            centred[i] = gain * (first[i] - dc);
+        std::transform(
+            floats(centred), floats(centred + n + 2 * reach), floats(centred),
+            [](float value) { return std::min(loudest, std::max(-loudest, value)); });
+    });
     std::copy_n(&d_centred[reach], n + max_lanes, d_corrected.begin());
     d_kernels.add_conjugate_fir(&d_centred[reach], n, radio.image.data(),
                                 radio.image.size(), d_corrected.data());

@@ -11,7 +11,7 @@ namespace gr::fde::detail {
 //! The faults of the receiving radio, as what undoes them: x − dc + image * conj(x − dc).
 struct radio_correction {
     //! They follow a skew of half a sample up to 0.45 of the sample rate.
-    static constexpr size_t image_taps = 25, image_reach = image_taps / 2;
+    static constexpr size_t image_taps = 17, image_reach = image_taps / 2;
 
     complex_d dc;
     std::array<gr_complex, image_taps> image{}; //!< centred on the middle one
@@ -74,6 +74,7 @@ private:
     correct(const gr_complex* x, size_t n, const radio_correction& radio, float gain);
 
     ofdm_kernels d_kernels = make_ofdm_kernels();
+    wide_loops d_wide;
     resampler d_resampler{ 2 }; //!< with that argument, it only interpolates
     double d_harmless_drift;
     size_t d_longest;

@@ -29,6 +29,23 @@ HWY_INLINE row<L> load_in_order(const gr_complex* x)
 HWY_INLINE void store_in_order(row<L> x, gr_complex* to) { store_samples(x, floats(to)); }
 HWY_INLINE float lane_sum(vec<L> x) { return hn::GetLane(hn::SumOfLanes(d, x)); }
 
+//! exp(2πj·turns) to five digits, at a third of the cost of the library's sine and
+//! cosine.
+HWY_INLINE row<L> rough_phasor(vec<L> turns)
+{
+    // Taylor's series for a quarter of the angle, and then two squarings. The 728 is a
+    // 720 that also makes up for the next term.
+    const vec<L> x = hn::Mul(hn::Sub(turns, hn::Round(turns)),
+                             hn::Set(d, static_cast<float>(pi / 2))),
+                 xx = hn::Mul(x, x);
+    vec<L> c = hn::MulAdd(xx, hn::Set(d, -1.0f / 728), hn::Set(d, 1.0f / 24));
+    vec<L> s = hn::MulAdd(xx, hn::Set(d, -1.0f / 5040), hn::Set(d, 1.0f / 120));
+    c = hn::MulAdd(xx, hn::MulAdd(xx, c, hn::Set(d, -0.5f)), hn::Set(d, 1));
+    s = hn::MulAdd(hn::Mul(x, xx), hn::MulAdd(xx, s, hn::Set(d, -1.0f / 6)), x);
+    const row<L> quarter(c, s), half = multiply(quarter, quarter);
+    return multiply(half, half);
+}
+
 void turn(const gr_complex* in,
           const float* places,
           size_t n,
@@ -36,13 +53,14 @@ void turn(const gr_complex* in,
           float slope,
           gr_complex* out)
 {
-    for (size_t i = 0; i < n; i += L) {
-        const vec<L> angle =
-            hn::MulAdd(hn::LoadU(d, places + i), hn::Set(d, slope), hn::Set(d, phase));
+    const auto per_radian = static_cast<float>(1 / (2 * pi));
+    const vec<L> first = hn::Set(d, per_radian * phase),
+                 step = hn::Set(d, per_radian * slope);
+    for (size_t i = 0; i < n; i += L)
         store_in_order(
-            multiply(load_in_order(in + i), row<L>(hn::Cos(d, angle), hn::Sin(d, angle))),
+            multiply(load_in_order(in + i),
+                     rough_phasor(hn::MulAdd(hn::LoadU(d, places + i), step, first))),
             out + i);
-    }
 }
 
 void add_conjugate_fir(
@@ -85,6 +103,20 @@ weighted_inner(const gr_complex* a, const gr_complex* b, const float* weights, s
     return { lane_sum(sum.re), lane_sum(sum.im) };
 }
 
+//! e^x to four digits, for x from −out_of_reach to 0. It is a third of the library's
+//! work.
+HWY_INLINE vec<L> rough_exp(vec<L> x)
+{
+    const hn::RebindToSigned<tag<L>> whole;
+    const vec<L> octaves = hn::Mul(x, hn::Set(d, 1.44269504f));
+    const auto exponent = hn::NearestInt(octaves);
+    const vec<L> f = hn::Sub(octaves, hn::ConvertTo(d, exponent));
+    vec<L> power = hn::MulAdd(f, hn::Set(d, 0.0550089f), hn::Set(d, 0.2422110f)); // 2^f
+    power = hn::MulAdd(f, hn::MulAdd(f, power, hn::Set(d, 0.6932829f)), hn::Set(d, 1));
+    return hn::BitCast(d,
+                       hn::Add(hn::BitCast(whole, power), hn::ShiftLeft<23>(exponent)));
+}
+
 struct posterior {
     HWY_INLINE posterior() {}
 
@@ -94,29 +126,39 @@ struct posterior {
     vec<L> weight;         //!< of all points, where the nearest has 1
 };
 
-//! \tparam IsRail whether only real parts count
+//! Squared. \tparam IsRail whether only real parts count
+template <bool IsRail>
+HWY_INLINE vec<L> distance_to(const gr_complex* point, row<L> z, row<L>& step)
+{
+    const row<L> to = broadcast<L>(floats(point));
+    step = { hn::Sub(to.re, z.re), IsRail ? hn::Zero(d) : hn::Sub(to.im, z.im) };
+    const vec<L> along = hn::Mul(step.re, step.re);
+    return IsRail ? along : hn::MulAdd(step.im, step.im, along);
+}
+
+template <bool IsRail>
+HWY_INLINE vec<L> least_distance(const decision_job& job, row<L> z)
+{
+    row<L> step;
+    vec<L> least = distance_to<IsRail>(job.points, z, step);
+    for (size_t point = 1; point < job.point_count; ++point)
+        least = hn::Min(least, distance_to<IsRail>(job.points + point, z, step));
+    return least;
+}
+
 template <bool IsRail>
 HWY_INLINE posterior weigh_points(const decision_job& job, row<L> z, vec<L> precision)
 {
-    const auto distance_to = [&](size_t point, row<L>& step) HWY_ATTR {
-        const row<L> to = broadcast<L>(floats(job.points + point));
-        step = { hn::Sub(to.re, z.re), IsRail ? hn::Zero(d) : hn::Sub(to.im, z.im) };
-        const vec<L> along = hn::Mul(step.re, step.re);
-        return IsRail ? along : hn::MulAdd(step.im, step.im, along);
-    };
     posterior p;
     row<L> step;
-    p.least_distance = distance_to(0, step);
-    for (size_t point = 1; point < job.point_count; ++point)
-        p.least_distance = hn::Min(p.least_distance, distance_to(point, step));
-
+    p.least_distance = least_distance<IsRail>(job, z);
     p.step = zero_row<L>();
     p.doubt = p.weight = hn::Zero(d);
     for (size_t point = 0; point < job.point_count; ++point) {
-        const vec<L> distance = distance_to(point, step);
+        const vec<L> distance = distance_to<IsRail>(job.points + point, z, step);
         const vec<L> weight =
-            hn::Exp(d, hn::Max(hn::Mul(precision, hn::Sub(p.least_distance, distance)),
-                               hn::Set(d, -out_of_reach)));
+            rough_exp(hn::Max(hn::Mul(precision, hn::Sub(p.least_distance, distance)),
+                              hn::Set(d, -out_of_reach)));
         p.weight = hn::Add(p.weight, weight);
         p.step = { hn::MulAdd(weight, step.re, p.step.re),
                    hn::MulAdd(weight, step.im, p.step.im) };
@@ -161,7 +203,28 @@ float decide(const decision_job& job)
     return lane_sum(likelihood) - static_cast<float>(job.count) * std::log(points);
 }
 
-ofdm_kernels own_kernels() { return { turn, add_conjugate_fir, weighted_inner, decide }; }
+float likelihood_bound(const decision_job& job)
+{
+    vec<L> sum = hn::Zero(d);
+    for (size_t i = 0; i < job.count; i += L) {
+        const row<L> z = load_in_order(job.symbols + i);
+        const vec<L> precision =
+            hn::Mul(hn::LoadU(d, job.precisions + i), hn::Set(d, job.scale));
+        const vec<L> distance =
+            job.are_levels ? hn::Add(least_distance<true>(job, z),
+                                     least_distance<true>(job, row<L>(z.im, z.re)))
+                           : least_distance<false>(job, z);
+        sum = hn::Add(sum, hn::IfThenElseZero(hn::FirstN(d, job.count - i),
+                                              hn::Min(hn::Mul(precision, distance),
+                                                      hn::Set(d, outlier_distance))));
+    }
+    return -lane_sum(sum);
+}
+
+ofdm_kernels own_kernels()
+{
+    return { turn, add_conjugate_fir, weighted_inner, decide, likelihood_bound };
+}
 
 } // namespace
 } // namespace gr::fde::detail::HWY_NAMESPACE

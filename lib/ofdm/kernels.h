@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "fft/dispatch.h"
+#include "fft/wide_loops.h"
 #include "support/numbers.h"
 
 namespace gr::fde::detail {
@@ -56,6 +56,9 @@ struct ofdm_kernels {
 
     //! Returns the sum of ln(mean over the points of exp(−precision·distance²)).
     float (*decide)(const decision_job&);
+
+    //! At least that much, from the nearest points alone. It writes nothing.
+    float (*likelihood_bound)(const decision_job&);
 };
 
 //! Those of the current target.

@@ -40,8 +40,8 @@ struct ofdm_layout {
     //! A bin's frequency in carrier spacings, which is negative in the upper half.
     int carrier_of(uint32_t bin) const
     {
-        return static_cast<int>(bin) -
-               (2 * size_t{ bin } < size ? 0 : static_cast<int>(size));
+        const auto k = static_cast<int>(bin), count = static_cast<int>(size);
+        return 2 * k < count ? k : k - count;
     }
 
     //! The most delay, to either side of the strongest path, at which echoes are likely:

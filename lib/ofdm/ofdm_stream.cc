@@ -121,7 +121,7 @@ ofdm_symbol ofdm_stream::demodulate()
         d_symbol.run({ f.index, d_bins.data(), response.data(), d_noise, lateness,
                        d_sync.variances(), f.choice });
     if (found.is_present)
-        track(found, response);
+        track(found);
     d_sync.advance(real(d_layout.period()));
 
     d_last_heard = std::llround(at.centre + real(d_layout.size) / 2);
@@ -136,10 +136,10 @@ ofdm_symbol ofdm_stream::demodulate()
     return symbol;
 }
 
-void ofdm_stream::track(const symbol_fit::result& found, const vector_f& response)
+void ofdm_stream::track(const symbol_fit::result& found)
 {
     d_sync.correct(found);
-    const symbol_fit::lesson told = d_symbol.teach(response.data(), d_gradient, d_noise);
+    const symbol_fit::lesson told = d_symbol.teach(d_gradient, d_noise);
     if (found.gain != 1)
         d_channel.scale(found.gain);
     d_channel.correct(d_gradient, told.information, told.squared);

@@ -73,7 +73,7 @@ private:
     bool has_samples(const tuning& symbol) const;
     void start_frame(const preamble_search::candidate& found);
     ofdm_symbol demodulate();
-    void track(const symbol_fit::result& found, const vector_f& response);
+    void track(const symbol_fit::result& found);
     void end_frame();
     void wait();
 

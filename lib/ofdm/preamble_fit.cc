@@ -13,7 +13,7 @@ constexpr double least_noise = 1e-6;
 //! The fit ends when a round lowers the noise by less than this share, and gains less
 //! than so many nepers by the tuning and the radio. A clock that is far off needs the
 //! most rounds, since it is found from the middle of the band outwards.
-constexpr double least_progress = 0.05, least_gain = 8;
+constexpr double least_progress = 0.1, least_gain = 8;
 constexpr int most_rounds = 24;
 
 //! A sample loses weight if the mean error of so many around it is so many times the
@@ -74,19 +74,31 @@ bool preamble_fit::run(const sample_queue& queue,
     d_channel.clear();
     d_noise = INFINITY;
 
+    front.read(queue, radio.trial(), d_tuning, d_length, d_samples.data());
+
+    // The radio and the clock cost most and seldom matter, so they wait for the rest to
+    // settle.
+    bool is_correcting = false;
     double before = INFINITY;
     for (int round = 0; round < most_rounds; ++round) {
-        front.read(queue, radio.trial(), d_tuning, d_length, d_samples.data());
         measure_residual();
         d_channel.refine(d_residual.data(), d_weights.data(), d_noise);
         measure_residual();
-        // The channel of the first round is too rough to leave the radio's faults over.
-        double gain = round > 0 ? refine_radio(front, radio) : 0;
-        gain += refine_clock(front.resamples(d_tuning, d_length));
-        gain += refine_carrier();
-        if (d_noise > (1 - least_progress) * before && gain < least_gain)
-            break;
-        before = d_noise;
+        const double carrier = d_tuning.carrier, carrier_gain = refine_carrier();
+        const bool has_settled =
+            d_noise > (1 - least_progress) * std::exchange(before, d_noise) &&
+            carrier_gain < least_gain;
+        if (has_settled || is_correcting || round + 1 == most_rounds) {
+            is_correcting = refine_radio(front, radio, carrier) +
+                                refine_clock(front.resamples(d_tuning, d_length)) >
+                            least_gain;
+            if (has_settled && !is_correcting)
+                break;
+            front.read(queue, radio.trial(), d_tuning, d_length, d_samples.data());
+        } else {
+            front.turn(d_samples.data(), d_length, 0, carrier - d_tuning.carrier,
+                       d_samples.data());
+        }
     }
     d_channel.fit_trends(d_residual.data(), d_weights.data());
     return evidence() > least_evidence;
@@ -95,30 +107,32 @@ bool preamble_fit::run(const sample_queue& queue,
 //! Iteratively reweighted least squares, with a weight that falls to 0.
 void preamble_fit::measure_residual()
 {
-    const gr_complex* model = d_channel.model();
-    float* errors = &d_errors[error_window / 2];
-    for (size_t n = 0; n < d_length; ++n) {
-        d_residual[n] = d_samples[n] - model[n];
-        errors[n] = std::norm(d_residual[n]);
-    }
-    const auto plain = sum_of<float>(d_length, [=](size_t n) { return errors[n]; });
-    const auto limit = static_cast<float>(
-        misfit * error_window *
-        std::max(std::min(d_noise, plain / real(d_length)), least_noise));
-    for (size_t n = 0; n < d_length; ++n) {
-        float around = 0;
-        for (size_t i = 0; i < error_window; ++i)
-            around += d_errors[n + i];
-        const float share = limit / std::max(around, limit);
-        d_weights[n] = share * share;
-    }
-    const auto weight =
-        sum_of<float>(d_length, [this](size_t n) { return d_weights[n]; });
-    const auto error =
-        sum_of<float>(d_length, [&](size_t n) { return d_weights[n] * errors[n]; });
-    d_noise =
-        std::max(error / std::max(weight - d_channel.degrees_of_freedom(), weight / 2.0),
-                 least_noise);
+    d_wide([this] {
+        const gr_complex* model = d_channel.model();
+        float* errors = &d_errors[error_window / 2];
+        each_of(d_length, [&](size_t n) {
+            d_residual[n] = d_samples[n] - model[n];
+            errors[n] = std::norm(d_residual[n]);
+        });
+        const float plain = wide_sum(d_length, [=](size_t n) { return errors[n]; });
+        const auto limit = static_cast<float>(
+            misfit * error_window *
+            std::max(std::min(d_noise, plain / real(d_length)), least_noise));
+        each_of(d_length, [&](size_t n) {
+            static_assert(error_window == 4);
+            const float around =
+                d_errors[n] + d_errors[n + 1] + d_errors[n + 2] + d_errors[n + 3];
+            const float share = limit / (around > limit ? around : limit);
+            d_weights[n] = share * share;
+        });
+        const float weight =
+            wide_sum(d_length, [this](size_t n) { return d_weights[n]; });
+        const float error =
+            wide_sum(d_length, [&](size_t n) { return d_weights[n] * errors[n]; });
+        d_noise = std::max(
+            error / std::max(weight - d_channel.degrees_of_freedom(), weight / 2.0),
+            least_noise);
+    });
 }
 
 // These are steps of Gauss and Newton's method. Each returns its gain in nepers.
@@ -166,12 +180,13 @@ double preamble_fit::refine_clock(bool is_resampled)
     return information / 2 * std::pow(drift - std::exchange(d_tuning.drift, drift), 2);
 }
 
-double preamble_fit::refine_radio(const front_end& front, radio_estimator& radio)
+double
+preamble_fit::refine_radio(const front_end& front, radio_estimator& radio, double carrier)
 {
     gr_complex* model = &d_regressor[radio_correction::image_reach];
     std::fill(d_regressor.begin(), d_regressor.end(), 0);
-    front.turn(d_channel.model(), d_length, 0, d_tuning.carrier, model);
-    front.turn(d_residual.data(), d_length, 0, d_tuning.carrier, d_turned.data());
+    front.turn(d_channel.model(), d_length, 0, carrier, model);
+    front.turn(d_residual.data(), d_length, 0, carrier, d_turned.data());
     return radio.refine(
         { model, d_turned.data(), d_weights.data(), d_noise, d_tuning.gain });
 }

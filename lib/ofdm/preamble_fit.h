@@ -40,13 +40,14 @@ private:
     void measure_residual();
     double refine_carrier();
     double refine_clock(bool is_resampled);
-    double refine_radio(const front_end& front, radio_estimator& radio);
+    double refine_radio(const front_end& front, radio_estimator& radio, double carrier);
     void take_spectrum(const vector_f& x, std::vector<float>& powers);
     double evidence();
 
     const ofdm_layout& d_layout;
     size_t d_length;
     ofdm_kernels d_kernels = make_ofdm_kernels();
+    wide_loops d_wide;
     dft d_dft;
     sparse_channel d_channel;
     vector_f d_differentiator;

@@ -25,6 +25,9 @@ constexpr double convincing = 5;
 //! The same preamble, found from another peak, scores less than so many times as much.
 constexpr double just_better = 1.5;
 
+//! A weaker frame could not be tracked.
+constexpr double least_carrier_snr = 0.5;
+
 //! Carriers are tried up to so many deviations from a peak's.
 constexpr double carrier_deviations = 2;
 
@@ -35,7 +38,9 @@ preamble_search::preamble_search(const ofdm_layout& layout, double widest_carrie
       d_length(static_cast<int64_t>(layout.preamble.size())),
       d_widest(std::min(widest_carrier / real(layout.size), 0.5)),
       d_run(repetition::within(layout.preamble, layout.size)),
-      d_gate(d_run),
+      d_gate(d_run ? std::make_optional<repetition_detector>(
+                         *d_run, least_carrier_snr * layout.occupancy())
+                   : std::nullopt),
       d_span(d_gate ? d_gate->uncertainty() + static_cast<int64_t>(layout.prefix)
                     : d_length),
       d_places(2 * d_span + 1),

@@ -18,6 +18,9 @@ constexpr size_t lags_tried = 8;
 //! A shorter lag, over fft_len, would tell too little of the carrier.
 constexpr size_t lags_a_symbol = 8;
 
+//! Over a longer one, a clock that is 200 ppm off moves the copy by half a sample.
+constexpr size_t longest_lag = 2500;
+
 //! Where samples agree less well than this, they count against a run.
 constexpr double least_agreement = 0.8;
 
@@ -52,13 +55,14 @@ std::optional<repetition> repetition::within(const vector_f& preamble, size_t ff
     const vector_d products = convolve(p, conjugated(vector_d(p.rbegin(), p.rend())));
     const complex_d* autocorrelation = &products[p.size() - 1];
     std::vector<size_t> lags;
-    for (size_t lag = fft_len / lags_a_symbol; lag < p.size(); ++lag)
+    for (size_t lag = fft_len / lags_a_symbol; lag < std::min(p.size(), longest_lag);
+         ++lag)
         lags.push_back(lag);
     std::stable_sort(lags.begin(), lags.end(), [&](size_t a, size_t b) {
         return by_magnitude(autocorrelation[b], autocorrelation[a]);
     });
     lags.resize(std::min(lags.size(), lags_tried));
-    if (fft_len < p.size()) // a short prefix makes only a low peak
+    if (fft_len < std::min(p.size(), longest_lag)) // a short prefix makes only a low peak
         lags.push_back(fft_len);
 
     std::optional<repetition> longest;
@@ -70,10 +74,12 @@ std::optional<repetition> repetition::within(const vector_f& preamble, size_t ff
 }
 
 // For white noise the squared coefficient has a beta distribution.
-repetition_detector::repetition_detector(const repetition& run)
+repetition_detector::repetition_detector(const repetition& run, double least_snr)
     : d_run(run),
-      d_block(run.length / blocks),
-      d_threshold(1 - std::pow(false_peak_chance, 1 / real(blocks * d_block - 2)))
+      d_block((run.length + blocks) / (2 * blocks) * 2),
+      d_threshold(
+          std::max(1 - std::pow(false_peak_chance, 1 / real(blocks * d_block - 2)),
+                   std::pow(least_snr / (1 + least_snr), 2)))
 {
 }
 
@@ -90,19 +96,36 @@ int64_t repetition_detector::next_start() const
 
 void repetition_detector::add_block(const gr_complex* y)
 {
-    const gr_complex* x = y + d_run.lag;
-    gr_complex product = 0, x_sum = 0, y_sum = 0;
-    float x_energy = 0, y_energy = 0;
-    for (size_t i = 0; i < d_block; ++i) {
-        product += times(x[i], std::conj(y[i]));
-        x_energy += std::norm(x[i]);
-        y_energy += std::norm(y[i]);
-        x_sum += x[i];
-        y_sum += y[i];
+    // Two samples at a time, as I, Q, I, Q.
+    constexpr size_t lanes = 4;
+    const float *early = floats(y), *late = floats(y + d_run.lag);
+    float along[lanes] = {}, across[lanes] = {}, xx[lanes] = {}, yy[lanes] = {},
+          xs[lanes] = {}, ys[lanes] = {};
+    for (size_t i = 0; i < 2 * d_block; i += lanes) {
+        const float swapped[lanes] = { early[i + 1], early[i], early[i + 3],
+                                       early[i + 2] };
+#pragma GCC unroll 1 // as in wide_sum()
+        for (size_t k = 0; k < lanes; ++k) {
+            const float a = late[i + k], b = early[i + k];
+            along[k] += a * b;
+            across[k] += a * swapped[k];
+            xx[k] += a * a;
+            yy[k] += b * b;
+            xs[k] += a;
+            ys[k] += b;
+        }
     }
-    d_sums[d_blocks_done % blocks] = { product.real(), product.imag(), x_energy,
-                                       y_energy,       x_sum.real(),   x_sum.imag(),
-                                       y_sum.real(),   y_sum.imag() };
+    const auto in_phase = [](const float* parts) { return parts[0] + parts[2]; };
+    const auto quadrature = [](const float* parts) { return parts[1] + parts[3]; };
+    const auto both = [&](const float* parts) {
+        return in_phase(parts) + quadrature(parts);
+    };
+    d_sums[d_blocks_done % blocks] = {
+        both(along),  quadrature(across) - in_phase(across),
+        both(xx),     both(yy),
+        in_phase(xs), quadrature(xs),
+        in_phase(ys), quadrature(ys)
+    };
 }
 
 void repetition_detector::judge_window()

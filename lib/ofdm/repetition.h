@@ -31,7 +31,8 @@ public:
         double deviation; //!< of that
     };
 
-    explicit repetition_detector(const repetition& run);
+    //! \param least_snr over all frequencies, of a preamble that is worth finding
+    repetition_detector(const repetition& run, double least_snr);
 
     int64_t uncertainty() const;
 
@@ -54,7 +55,7 @@ private:
     void judge_window();
 
     repetition d_run;
-    size_t d_block;
+    size_t d_block;     //!< an even number of samples
     double d_threshold; //!< for the squared correlation coefficient
     std::array<sums, blocks> d_sums{};
     int64_t d_blocks_done = 0;

@@ -118,8 +118,15 @@ void sparse_channel::refine(const gr_complex* residual,
                             const float* weights,
                             double noise)
 {
+    d_wide([&] { descend(residual, weights, noise); });
+}
+
+void sparse_channel::descend(const gr_complex* residual,
+                             const float* weights,
+                             double noise)
+{
     const size_t count = d_taps.size();
-    const auto weight = sum_of<float>(d_length, [=](size_t n) { return weights[n]; });
+    const auto weight = wide_sum(d_length, [=](size_t n) { return weights[n]; });
     d_noise = noise;
     d_tap_noise = static_cast<float>(noise) / weight;
     correlate(residual, weights, d_gradient.data());
@@ -134,7 +141,7 @@ void sparse_channel::refine(const gr_complex* residual,
         d_gradient[i] -= pull(i) * d_taps[i];
     float last_slope = INFINITY;
     for (int step = 1;; ++step) {
-        const auto slope = sum_of<float>(count, [&](size_t i) {
+        const auto slope = wide_sum(count, [&](size_t i) {
             return preconditioner(i) * std::norm(d_gradient[i]);
         });
         const float keep = slope / std::exchange(last_slope, slope);
@@ -144,8 +151,8 @@ void sparse_channel::refine(const gr_complex* residual,
         const float curvature =
             d_kernels.weighted_inner(d_echo.data(), d_echo.data(), weights, d_length)
                 .real() +
-            sum_of<float>(count,
-                          [&](size_t i) { return pull(i) * std::norm(d_direction[i]); });
+            wide_sum(count,
+                     [&](size_t i) { return pull(i) * std::norm(d_direction[i]); });
         if (!(curvature > 0))
             return;
         const float length = slope / curvature;
@@ -167,7 +174,7 @@ void sparse_channel::fit_trends(const gr_complex* residual, const float* weights
         return static_cast<float>(static_cast<int>(n)) - centre;
     };
     const auto spread =
-        sum_of<float>(d_length, [&](size_t n) { return weights[n] * time(n) * time(n); });
+        wide_sum(d_length, [&](size_t n) { return weights[n] * time(n) * time(n); });
     for (size_t n = 0; n < d_length; ++n)
         d_echo[n] = residual[n] * (time(n) / spread);
     correlate(d_echo.data(), weights, d_trends.data());

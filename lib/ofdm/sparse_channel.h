@@ -63,8 +63,10 @@ private:
 
     bool is_likely(size_t tap) const;
     void correlate(const gr_complex* x, const float* weights, gr_complex* out);
+    void descend(const gr_complex* residual, const float* weights, double noise);
     void learn_priors(float total_weight);
 
+    wide_loops d_wide;
     ofdm_kernels d_kernels = make_ofdm_kernels();
     size_t d_length, d_reach, d_likely_reach;
     double d_occupancy;

@@ -34,6 +34,10 @@ constexpr float unknown_variance = 1e6f;
 //! Of the noise: a response is taken to have this much power, even in a null.
 constexpr float deepest_null = 1e-6f;
 
+//! A pulse in one symbol raises the noise that is expected in the next as if by this
+//! factor.
+constexpr float fastest_rise = 3;
+
 vector_f rail_levels(const slicer& constellation)
 {
     vector_f levels;
@@ -50,9 +54,15 @@ symbol_fit::symbol_fit(const ofdm_layout& layout)
     : d_layout(layout),
       d_bins(layout.used.size()),
       d_symbols(padded(d_bins.size())),
+      d_responses(d_symbols.size()),
       d_carriers(d_symbols.size()),
+      d_noises(d_symbols.size()),
       d_precisions(d_symbols.size()),
       d_variances(d_symbols.size()),
+      d_errors(d_symbols.size()),
+      d_shares(d_symbols.size()),
+      d_pulls(d_symbols.size()),
+      d_weights(d_symbols.size()),
       d_best{ d_symbols, d_carriers },
       d_rival(d_best)
 {
@@ -67,15 +77,17 @@ const symbol_fit::result& symbol_fit::run(const input& in)
     d_prior = in.variances;
     d_noise_rise = 1;
     d_result = {};
-    equalize(in);
-    start_from_pilots();
-    drop_empty_tail(choice);
-    for (int pass = 0; pass < most_passes; ++pass) {
-        decide(choice);
-        if (!maximise())
-            break;
-    }
-    finish();
+    d_wide([&] {
+        equalize(in);
+        start_from_pilots();
+        drop_empty_tail(choice);
+        for (int pass = 0; pass < most_passes; ++pass) {
+            decide(choice);
+            if (!maximise())
+                break;
+        }
+        finish();
+    });
     return d_result;
 }
 
@@ -88,15 +100,21 @@ void symbol_fit::equalize(const input& in)
               std::copy(pilots.begin(), pilots.end(), d_bins.begin()));
     for (size_t i = 0; i < d_count; ++i) {
         const uint32_t bin = d_bins[i];
-        const gr_complex response = in.response[bin];
-        const float noise = in.noise.of(bin),
-                    power = std::norm(response) + deepest_null * noise;
-        d_symbols[i] = times(in.bins[bin], std::conj(response) * (1 / power));
-        d_precisions[i] = power / noise;
-        d_carriers[i] = static_cast<float>(d_layout.carrier_of(bin));
+        d_symbols[i] = in.bins[bin];
+        d_responses[i] = in.response[bin];
+        d_noises[i] = in.noise.own(bin);
     }
+    each_of(d_count, [&](size_t i) {
+        const float noise = in.noise.pooled(d_noises[i]),
+                    power = std::norm(d_responses[i]) + deepest_null * noise;
+        d_symbols[i] = times(d_symbols[i], std::conj(d_responses[i])) * (1 / power);
+        d_noises[i] = noise;
+        d_precisions[i] = power / noise;
+        d_carriers[i] = static_cast<float>(d_layout.carrier_of(d_bins[i]));
+    });
     d_result.turn.slope = 2 * pi * in.lateness / real(d_layout.size);
     turn_to({});
+    std::fill_n(d_shares.begin(), d_pilots, 1);
     const vector_f& values = d_layout.pilot_values_of(in.index);
     for (decisions* each : { &d_best, &d_rival }) {
         std::copy(values.begin(), values.end(), each->means.begin());
@@ -139,6 +157,7 @@ void symbol_fit::start_from_pilots()
     if (d_result.gain != 1) {
         for (size_t i = 0; i < d_count; ++i) {
             d_symbols[i] /= d_result.gain;
+            d_responses[i] *= d_result.gain;
             d_precisions[i] *= d_result.gain * d_result.gain;
         }
     }
@@ -167,22 +186,42 @@ void symbol_fit::drop_empty_tail(constellation_range choice)
     }
 }
 
+// The last symbol's goes first, since most of the others then need no more than a glance.
 void symbol_fit::decide(constellation_range choice)
 {
-    for (size_t each = choice.first; each < choice.end; ++each) {
+    const auto consider = [this](size_t each, float to_beat) {
         const bool is_square = !d_levels[each].empty();
         const vector_f& points =
             is_square ? d_levels[each] : d_layout.constellations[each].points;
-        const float likelihood = d_kernels.decide(
-            { &d_symbols[d_pilots], &d_precisions[d_pilots], 1 / d_noise_rise,
-              d_filled - d_pilots, points.data(), points.size(), is_square,
-              &d_rival.means[d_pilots], &d_rival.doubts[d_pilots] });
-        if (each == choice.first || likelihood > d_likelihood) {
+        const decision_job job{ &d_symbols[d_pilots],
+                                &d_precisions[d_pilots],
+                                1 / d_noise_rise,
+                                d_filled - d_pilots,
+                                points.data(),
+                                points.size(),
+                                is_square,
+                                &d_rival.means[d_pilots],
+                                &d_rival.doubts[d_pilots] };
+        if (to_beat > -INFINITY && d_kernels.likelihood_bound(job) <= to_beat)
+            return;
+        if (const float likelihood = d_kernels.decide(job); !(likelihood <= to_beat)) {
             std::swap(d_best, d_rival);
             d_likelihood = likelihood;
             d_constellation = each;
         }
-    }
+    };
+    const size_t first = std::clamp(d_constellation, choice.first, choice.end - 1);
+    consider(first, -INFINITY);
+    for (size_t each = choice.end; each-- > choice.first;)
+        if (each != first)
+            consider(each, d_likelihood);
+}
+
+void symbol_fit::measure_errors()
+{
+    each_of(d_filled, [this](size_t i) {
+        d_errors[i] = std::norm(d_symbols[i] - d_best.means[i]) + d_best.doubts[i];
+    });
 }
 
 //! Takes a step of Newton's method for the turn, and measures the noise. Returns whether
@@ -192,36 +231,46 @@ bool symbol_fit::maximise()
     const float scale = 1 / d_noise_rise;
     // Tweedie's formula: the more doubt, the less a decision's error follows the
     // symbol's.
-    float told = 0, possible = 0;
-    for (size_t i = d_pilots; i < d_filled; ++i) {
-        const float precision = scale * d_precisions[i],
-                    weight = precision * std::norm(d_best.means[i]);
-        told += weight * (1 - precision * d_best.doubts[i]);
-        possible += weight;
-    }
-    d_efficiency = std::max(told / (possible + FLT_MIN), least_efficiency);
+    each_of(d_filled, [&](size_t i) {
+        d_weights[i] = scale * d_precisions[i] * std::norm(d_best.means[i]);
+    });
+    const float possible = sum_over_data([&](size_t i) { return d_weights[i]; });
+    const float told =
+        possible - scale * sum_over_data([&](size_t i) {
+                       return d_weights[i] * d_precisions[i] * d_best.doubts[i];
+                   });
+    const float efficiency = std::max(told / (possible + FLT_MIN), least_efficiency);
 
-    float errors = 0, gradient[2] = {}, moments[3] = {};
-    for (size_t i = 0; i < d_filled; ++i) {
-        const float error = scale * d_precisions[i] * error_of(i), k = d_carriers[i];
-        const float precision = 2 * scale * d_precisions[i] * outlier_distance /
-                                std::max(error, outlier_distance);
-        const float pull =
-            precision * times(d_symbols[i], std::conj(d_best.means[i])).imag();
-        const float weight =
-            precision * std::norm(d_best.means[i]) * (i < d_pilots ? 1 : d_efficiency);
-        errors += std::min(error, outlier_distance);
-        gradient[0] += pull;
-        gradient[1] += pull * k;
-        moments[0] += weight;
-        moments[1] += weight * k;
-        moments[2] += weight * k * k;
-    }
+    std::fill(&d_shares[d_pilots], &d_shares[d_filled], efficiency);
+
+    measure_errors();
+    each_of(d_filled, [&](size_t i) {
+        const float error = scale * d_precisions[i] * d_errors[i];
+        const float trust =
+            2 * outlier_distance / (error > outlier_distance ? error : outlier_distance);
+        d_pulls[i] = trust * scale * d_precisions[i] *
+                     times(d_symbols[i], std::conj(d_best.means[i])).imag();
+        d_weights[i] *= trust * d_shares[i];
+    });
+    const float errors = wide_sum(d_filled, [&](size_t i) {
+        const float error = scale * d_precisions[i] * d_errors[i];
+        return error < outlier_distance ? error : outlier_distance;
+    });
+    const float *k = d_carriers.data(), *pull = d_pulls.data(),
+                *weight = d_weights.data();
+    const float pulls = wide_sum(d_filled, [=](size_t i) { return pull[i]; }),
+                pulls_k = wide_sum(d_filled, [=](size_t i) { return pull[i] * k[i]; }),
+                weights = wide_sum(d_filled, [=](size_t i) { return weight[i]; }),
+                weights_k =
+                    wide_sum(d_filled, [=](size_t i) { return weight[i] * k[i]; }),
+                weights_kk =
+                    wide_sum(d_filled, [=](size_t i) { return weight[i] * k[i] * k[i]; });
     const phase_line now = d_result.turn;
-    const double a = moments[0] + 1 / d_prior.phase, c = moments[2] + 1 / d_prior.slope;
-    const double b = (1 - FLT_EPSILON * 8) * moments[1], determinant = a * c - b * b;
-    const double along = gradient[0] - now.phase / d_prior.phase,
-                 across = gradient[1] - now.slope / d_prior.slope;
+    const double a = weights + 1 / d_prior.phase, c = weights_kk + 1 / d_prior.slope;
+    // Rounding must not make it singular where there is only one carrier.
+    const double b = (1 - FLT_EPSILON * 8) * weights_k, determinant = a * c - b * b;
+    const double along = pulls - now.phase / d_prior.phase,
+                 across = pulls_k - now.slope / d_prior.slope;
     const phase_line step{ (c * along - b * across) / determinant,
                            (a * across - b * along) / determinant };
     d_result.variances = { c / determinant, a / determinant };
@@ -229,8 +278,8 @@ bool symbol_fit::maximise()
 
     const auto count = static_cast<float>(std::max<size_t>(d_filled, 1));
     const double explained =
-        (moments[0] * step.phase * step.phase + 2 * b * step.phase * step.slope +
-         moments[2] * step.slope * step.slope) /
+        (weights * step.phase * step.phase + 2 * b * step.phase * step.slope +
+         weights_kk * step.slope * step.slope) /
         2;
     d_result.is_present = is_likelier_than_noise();
     const auto measured = static_cast<float>(d_noise_rise * (errors - explained) / count);
@@ -248,9 +297,11 @@ bool symbol_fit::is_likelier_than_noise() const
     float signal = d_likelihood - count * std::log(d_noise_rise);
     for (size_t i = 0; i < d_pilots; ++i)
         signal -=
-            std::min(d_precisions[i] * error_of(i) / d_noise_rise, outlier_distance);
-    const auto energy = sum_of<float>(
-        d_filled, [this](size_t i) { return d_precisions[i] * std::norm(d_symbols[i]); });
+            std::min(d_precisions[i] * d_errors[i] / d_noise_rise, outlier_distance);
+    const float energy = d_kernels
+                             .weighted_inner(d_symbols.data(), d_symbols.data(),
+                                             d_precisions.data(), d_filled)
+                             .real();
     const float other =
         energy > count ? -count * (1 + std::log(energy / count)) : -INFINITY;
     return signal > std::max(-energy - noise_cost, other - other_signal_cost);
@@ -265,48 +316,44 @@ void symbol_fit::finish()
                 unknown_variance * (constellation.power + std::norm(d_symbols[i]));
         return;
     }
-    for (size_t i = 0; i < d_count; ++i)
-        d_variances[i] = d_noise_rise / d_precisions[i];
-    float weight = 0, errors = 0;
-    for (size_t i = 0; i < d_filled; ++i) {
-        const float error = error_of(i);
-        d_variances[i] = std::max(d_variances[i], error / outlier_distance);
-        weight += i < d_pilots ? 0 : d_precisions[i];
-        errors += i < d_pilots ? 0 : d_precisions[i] * error;
-    }
+    measure_errors();
+    std::fill(&d_errors[d_filled], &d_errors[d_count], 0);
+    const float rise = d_noise_rise;
+    each_of(d_count, [&](size_t i) {
+        d_variances[i] =
+            std::max(rise / d_precisions[i], d_errors[i] * (1 / outlier_distance));
+    });
     d_result.decisions = d_filled - d_pilots;
-    d_result.weight = weight;
-    d_result.error = errors;
+    d_result.weight = sum_over_data([this](size_t i) { return d_precisions[i]; });
+    d_result.error =
+        sum_over_data([this](size_t i) { return d_precisions[i] * d_errors[i]; });
     d_result.power = constellation.power;
     d_result.spacing = constellation.spacing;
 }
 
-symbol_fit::lesson symbol_fit::teach(const gr_complex* response,
-                                     vector_f& gradient,
-                                     carrier_noise& noise) const
+symbol_fit::lesson symbol_fit::teach(vector_f& gradient, carrier_noise& noise)
 {
-    // A pulse in one symbol should not raise the noise that is expected in the next by
-    // much.
-    constexpr float fastest_rise = 3;
     const float kept = std::min(1.0f, fastest_rise / d_noise_rise);
-    std::fill(gradient.begin(), gradient.end(), 0);
-    lesson told{};
-    for (size_t i = 0; i < d_filled; ++i) {
-        const uint32_t bin = d_bins[i];
-        const gr_complex mean = d_best.means[i], now = d_result.gain * response[bin];
-        const float power = std::norm(now) + deepest_null * noise.of(bin),
-                    precision = 1 / (power * d_variances[i]);
-        const gr_complex pull =
-            times(std::conj(mean), d_symbols[i] - mean) - d_best.doubts[i];
-        gradient[bin] = precision * times(pull, now);
-        const double information =
-            precision * std::norm(mean) * (i < d_pilots ? 1 : d_efficiency);
-        told.information += information;
-        told.squared += information * information;
-        noise.add(bin, kept * power * error_of(i));
-    }
-    noise.finish_symbol();
-    return told;
+    return d_wide([&] {
+        each_of(d_filled, [&](size_t i) {
+            const float power = d_precisions[i] * d_noises[i],
+                        precision = 1 / (power * d_variances[i]);
+            const gr_complex pull =
+                times(std::conj(d_best.means[i]), d_symbols[i] - d_best.means[i]) -
+                d_best.doubts[i];
+            d_responses[i] = precision * times(d_responses[i], pull);
+            d_errors[i] *= kept * power;
+            d_weights[i] = precision * std::norm(d_best.means[i]) * d_shares[i];
+        });
+        const float sum = wide_sum(d_filled, [this](size_t i) { return d_weights[i]; });
+        const float squares =
+            wide_sum(d_filled, [this](size_t i) { return d_weights[i] * d_weights[i]; });
+        std::fill(gradient.begin(), gradient.end(), 0);
+        for (size_t i = 0; i < d_filled; ++i)
+            gradient[d_bins[i]] = d_responses[i];
+        noise.update(d_bins.data(), d_errors.data(), d_filled);
+        return lesson{ sum, squares };
+    });
 }
 
 } // namespace gr::fde::detail

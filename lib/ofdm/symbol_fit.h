@@ -65,8 +65,7 @@ public:
 
     //! For a symbol that is present: writes the log-likelihood's gradient for each bin's
     //! response, and gives the errors to `noise`.
-    lesson
-    teach(const gr_complex* response, vector_f& gradient, carrier_noise& noise) const;
+    lesson teach(vector_f& gradient, carrier_noise& noise);
 
 private:
     struct decisions {
@@ -81,12 +80,17 @@ private:
     void decide(constellation_range choice);
     bool maximise();
     bool is_likelier_than_noise() const;
+    void measure_errors();
     void finish();
-    float error_of(size_t i) const
+
+    template <class Term>
+    float sum_over_data(Term term) const
     {
-        return std::norm(d_symbols[i] - d_best.means[i]) + d_best.doubts[i];
+        return wide_sum(d_filled - d_pilots,
+                        [&](size_t i) { return term(d_pilots + i); });
     }
 
+    wide_loops d_wide;
     const ofdm_layout& d_layout;
     ofdm_kernels d_kernels = make_ofdm_kernels();
     std::vector<vector_f> d_levels; //!< of each constellation's rails, if it is square
@@ -94,15 +98,18 @@ private:
     // The pilots come first, and then the data.
     size_t d_pilots = 0, d_filled = 0, d_count = 0;
     std::vector<uint32_t> d_bins;
-    vector_f d_symbols;
-    std::vector<float> d_carriers, d_precisions, d_variances;
+    vector_f d_symbols, d_responses;
+    std::vector<float> d_carriers, d_noises, d_precisions, d_variances;
+    std::vector<float> d_errors; //!< the posterior mean of |symbol − sent|²
+    std::vector<float> d_shares; //!< what each tells, over what a pilot would
+    std::vector<float> d_pulls,
+        d_weights; //!< each one's gradient and information for its phase
     decisions d_best, d_rival;
 
     phase_line d_prior; //!< variances
     size_t d_constellation = 0;
     float d_likelihood = 0; //!< of the data
     float d_noise_rise = 1; //!< in this symbol, over the usual
-    float d_efficiency = 1; //!< what a decision tells, over what a pilot would
     result d_result{};
 };
 
