@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "filter/coefficient_data.h"
+#include "filter/dft.h"
 #include "ofdm/layout.h"
 #include "support/errors.h"
 #include <numeric>
@@ -96,6 +97,25 @@ void take_preamble(ofdm_layout& layout, const vector_f& preamble)
         layout.preamble.emplace_back(sample / layout.preamble_amplitude);
 }
 
+void note_preamble_band(ofdm_layout& layout)
+{
+    constexpr double but_for_leakage = 0.85;
+    vector_f bins = layout.preamble;
+    bins.resize(round_up(bins.size(), layout.size));
+    dft transform(layout.size);
+    double in_band = 0;
+    for (size_t first = 0; first < bins.size(); first += layout.size) {
+        transform.forward(&bins[first], &bins[first]);
+        for (const uint32_t bin : layout.used)
+            in_band += std::norm(bins[first + bin]);
+    }
+    layout.preamble_band = layout.used;
+    if (in_band < but_for_leakage * energy(bins)) {
+        layout.preamble_band.resize(layout.size);
+        std::iota(layout.preamble_band.begin(), layout.preamble_band.end(), 0);
+    }
+}
+
 } // namespace
 
 ofdm_format::ofdm_format(int fft_len,
@@ -120,6 +140,7 @@ ofdm_format::ofdm_format(int fft_len,
     check_pilots(layout);
     note_used_bins(layout);
     take_preamble(layout, preamble);
+    note_preamble_band(layout);
     if (constellations.empty())
         refuse("constellations is empty; it needs at least one");
     for (const vector_f& points : constellations)

@@ -25,8 +25,8 @@ struct ofdm_layout {
         return pilot_values[symbol % pilot_values.size()];
     }
 
-    //! The share of the bins that are used.
-    double occupancy() const { return real(used.size()) / real(size); }
+    //! The share of the bins that the preamble fills.
+    double occupancy() const { return real(preamble_band.size()) / real(size); }
 
     //! Data carriers for each sample, within a frame.
     double data_rate() const
@@ -55,6 +55,7 @@ struct ofdm_layout {
     double band_edge;          //!< the furthest of them from 0, in cycles a sample
     vector_f preamble;         //!< at a power of 1
     double preamble_amplitude; //!< the RMS that it had
+    bin_row preamble_band;     //!< the used bins, or all if it does not keep to those
     std::vector<slicer> constellations;
 };
 

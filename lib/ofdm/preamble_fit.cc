@@ -10,10 +10,13 @@ namespace {
 //! Of the power. A floor 60 dB down ends the fit, and keeps it clear of rounding.
 constexpr double least_noise = 1e-6;
 
-//! The fit ends when a round lowers the noise by less than this share, and gains less
-//! than so many nepers by the tuning and the radio. A clock that is far off needs the
-//! most rounds, since it is found from the middle of the band outwards.
-constexpr double least_progress = 0.1, least_gain = 8;
+//! The fit has settled when a round gains fewer nepers than these: by the taps, and by
+//! the tuning or the radio. For a short preamble the first would be too large a share of
+//! the noise.
+constexpr double least_tap_gain = 80, most_idle_share = 0.25, least_gain = 8;
+
+//! A clock that is far off needs the most, since it is found from the middle of the band
+//! outwards.
 constexpr int most_rounds = 24;
 
 //! A sample loses weight if the mean error of so many around it is so many times the
@@ -78,6 +81,8 @@ bool preamble_fit::run(const sample_queue& queue,
 
     // The radio and the clock cost most and seldom matter, so they wait for the rest to
     // settle.
+    const double least_progress =
+        std::min(least_tap_gain / real(d_length), most_idle_share);
     bool is_correcting = false;
     double before = INFINITY;
     for (int round = 0; round < most_rounds; ++round) {
@@ -217,11 +222,11 @@ double preamble_fit::evidence()
         (sum_of<float>(size, [this](size_t k) { return d_noise_spectrum[k]; }) + FLT_MIN);
     const double floor = least_noise * real(d_length);
     double sum = 0;
-    for (size_t first = 0; first < d_layout.used.size(); first += width) {
-        const size_t count = std::min(width, d_layout.used.size() - first);
+    for (size_t first = 0; first < d_layout.preamble_band.size(); first += width) {
+        const size_t count = std::min(width, d_layout.preamble_band.size() - first);
         const auto band = [&](const std::vector<float>& powers) {
             return floor + sum_of<float>(count, [&](size_t i) {
-                       return powers[d_layout.used[first + i]];
+                       return powers[d_layout.preamble_band[first + i]];
                    });
         };
         sum += real(count * d_length) / real(size) *

@@ -37,17 +37,19 @@ preamble_search::preamble_search(const ofdm_layout& layout, double widest_carrie
     : d_layout(layout),
       d_length(static_cast<int64_t>(layout.preamble.size())),
       d_widest(std::min(widest_carrier / real(layout.size), 0.5)),
-      d_run(repetition::within(layout.preamble, layout.size)),
+      d_run(repetition::within(layout.preamble, layout.size, layout.prefix)),
       d_gate(d_run ? std::make_optional<repetition_detector>(
                          *d_run, least_carrier_snr * layout.occupancy())
                    : std::nullopt),
       d_span(d_gate ? d_gate->uncertainty() + static_cast<int64_t>(layout.prefix)
-                    : d_length),
+                    : d_length / 2),
       d_places(2 * d_span + 1),
       d_threshold(score_threshold(std::min(2 * layout.prefix + 1, d_places))),
       d_detector(layout.preamble, 0, d_places),
       d_samples(padded(d_places + d_length - 1)),
       d_turned(d_samples.size()),
+      d_energies(d_places),
+      d_likeness(d_places),
       d_times(d_samples.size())
 {
     std::iota(d_times.begin(), d_times.end(), 0.0f);
@@ -103,28 +105,38 @@ std::optional<preamble_search::candidate> preamble_search::next(const sample_que
 std::optional<preamble_search::candidate>
 preamble_search::correlate(const sample_queue& queue, const peak& around)
 {
-    const size_t count = d_places + d_length - 1;
-    // Once turned, a DC offset would be a tone. Beyond the stream's ends there is none.
-    const int64_t first = around.start - d_span,
-                  end = first + static_cast<int64_t>(count);
-    const int64_t from = std::clamp<int64_t>(0, first, end),
-                  to = std::clamp(queue.end(), from, end);
-    const auto real_count = static_cast<size_t>(to - from);
-    std::copy_n(queue.at(first), count, d_samples.begin());
-    subtract(
-        gr_complex(total(queue.at(from), real_count) / std::max(real(real_count), 1.0)),
-        &d_samples[from - first], real_count);
-    const auto gain =
-        static_cast<float>(unit_gain(energy(d_samples.data(), count), count));
-    for (size_t i = 0; i < count; ++i)
-        d_samples[i] *= gain;
-
+    take_samples(queue, around.start - d_span);
     const double usual = std::min(usual_carrier / real(d_layout.size), d_widest);
     candidate best{};
     try_carriers(around, -1, usual, best);
     if (best.score < convincing * d_threshold)
         try_carriers(around, usual, d_widest, best);
     return best.score > d_threshold ? std::optional(best) : std::nullopt;
+}
+
+void preamble_search::take_samples(const sample_queue& queue, int64_t first)
+{
+    const size_t length = d_layout.preamble.size(), count = d_places + length - 1;
+    gr_complex* x = d_samples.data();
+    std::copy_n(queue.at(first), count, x);
+    // Once turned, a DC offset would be a tone. Beyond the stream's ends there is none.
+    const int64_t end = first + static_cast<int64_t>(count),
+                  from = std::clamp<int64_t>(0, first, end);
+    if (const auto heard = static_cast<size_t>(std::clamp(queue.end(), from, end) - from);
+        heard > 0)
+        subtract(gr_complex(total(queue.at(from), heard) / real(heard)),
+                 x + (from - first), heard);
+    const auto gain = static_cast<float>(unit_gain(energy(x, count), count));
+    for (size_t i = 0; i < count; ++i)
+        x[i] *= gain;
+
+    constexpr double rounding = 1e-9; // of the transform, as a share of all the energy
+    double sum = energy(x, length - 1) + rounding * real(count);
+    for (size_t i = 0; i < d_places; ++i) {
+        sum += std::norm(complex_d(x[i + length - 1]));
+        d_energies[i] = static_cast<float>(sum);
+        sum -= std::norm(complex_d(x[i]));
+    }
 }
 
 //! Those whose size is above `least`, and at most `most`.
@@ -155,10 +167,15 @@ preamble_search::candidate preamble_search::score_on(double carrier, int64_t fir
 {
     d_kernels.turn(d_samples.data(), d_times.data(), d_places + d_length - 1, 0,
                    static_cast<float>(-2 * pi * carrier), d_turned.data());
-    const float* likeness = d_detector.scan(d_turned.data(), d_places).data();
+    const float* explained = d_detector.explained(d_turned.data(), d_places).data();
+    float* likeness = d_likeness.data();
+    d_wide([&] {
+        each_of(d_places, [&](size_t i) { likeness[i] = explained[i] / d_energies[i]; });
+    });
     const auto strongest =
         static_cast<size_t>(std::max_element(likeness, likeness + d_places) - likeness);
-    // Other symbols fill only the format's band, and so have fewer independent values.
+    // Other symbols fill the same band, and so have fewer independent values than
+    // samples.
     const auto length = static_cast<float>(real(d_length) * d_layout.occupancy());
     const auto least = static_cast<float>(-std::expm1(-path_cost / length));
     constexpr float perfect = 0.999f; // keeps the logarithm finite

@@ -45,6 +45,7 @@ private:
     int64_t next_peak_start() const;
     std::optional<peak> next_peak(const sample_queue& queue, int64_t limit);
     std::optional<candidate> correlate(const sample_queue& queue, const peak& around);
+    void take_samples(const sample_queue& queue, int64_t first);
     void try_carriers(const peak& around, double least, double most, candidate& best);
     candidate score_on(double carrier, int64_t first);
 
@@ -57,9 +58,11 @@ private:
     size_t d_places;
     double d_threshold;
     sequence_detector d_detector;
+    wide_loops d_wide;
     ofdm_kernels d_kernels = make_ofdm_kernels();
     vector_f d_samples, d_turned;
-    std::vector<float> d_times;
+    std::vector<float> d_energies; //!< under the preamble, at each place
+    std::vector<float> d_likeness, d_times;
 
     int64_t d_next_place = 0;         //!< with no gate
     std::optional<peak> d_peak;       //!< which waits for its samples

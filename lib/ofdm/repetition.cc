@@ -9,8 +9,9 @@
 namespace gr::fde::detail {
 namespace {
 
-//! A shorter run would need a strong signal to pass the threshold.
-constexpr size_t shortest_run = 20;
+//! A shorter run would need a strong signal to pass the threshold. Echoes spoil up to a
+//! prefix of it, unless it is so long that it passes with half of its correlation.
+constexpr size_t shortest_clean_run = 16, ample_run = 128;
 
 //! Peaks of the preamble's autocorrelation that are tried as lags.
 constexpr size_t lags_tried = 8;
@@ -49,7 +50,8 @@ repetition run_at(const vector_d& p, size_t lag)
 
 } // namespace
 
-std::optional<repetition> repetition::within(const vector_f& preamble, size_t fft_len)
+std::optional<repetition>
+repetition::within(const vector_f& preamble, size_t fft_len, size_t prefix)
 {
     const vector_d p = widen(preamble);
     const vector_d products = convolve(p, conjugated(vector_d(p.rbegin(), p.rend())));
@@ -68,7 +70,8 @@ std::optional<repetition> repetition::within(const vector_f& preamble, size_t ff
     std::optional<repetition> longest;
     for (const size_t lag : lags)
         if (const repetition run = run_at(p, lag);
-            run.length > (longest ? longest->length : shortest_run - 1))
+            run.length > (longest ? longest->length
+                                  : std::min(prefix + shortest_clean_run, ample_run) - 1))
             longest = run;
     return longest;
 }

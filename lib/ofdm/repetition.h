@@ -9,7 +9,8 @@ namespace gr::fde::detail {
 //! A run of a preamble that comes again `lag` samples later.
 struct repetition {
     //! The longest one, unless it is too short to stand out from noise.
-    static std::optional<repetition> within(const vector_f& preamble, size_t fft_len);
+    static std::optional<repetition>
+    within(const vector_f& preamble, size_t fft_len, size_t prefix);
 
     size_t first, length, lag;
     complex_d turn; //!< the copy, over the original

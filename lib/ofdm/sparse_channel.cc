@@ -13,7 +13,8 @@ constexpr float beside_path = 1.5f, likely_path = 5, unlikely_path = 8;
 //! and waits for the next round.
 constexpr float side_lobe = 0.15f;
 
-//! The prior of a tap with no path, over its noise. It may still show one later.
+//! The prior of a tap with no path, over its noise, if the band is full. It may still
+//! show one later.
 constexpr float likely_floor = 0.1f, unlikely_floor = 0.01f;
 
 //! For each set of priors. More gain nothing that shows.
@@ -25,7 +26,7 @@ sparse_channel::sparse_channel(const ofdm_layout& layout)
     : d_length(layout.preamble.size()),
       d_reach(std::min(layout.size - 1, d_length) / 2),
       d_likely_reach(std::min(layout.likely_delay(), d_reach)),
-      d_occupancy(layout.occupancy()),
+      d_occupancy(static_cast<float>(layout.occupancy())),
       d_convolver(make_convolver(layout.preamble, d_length + d_reach)),
       d_correlator(make_convolver(
           conjugated(vector_f(layout.preamble.rbegin(), layout.preamble.rend())),
@@ -39,7 +40,8 @@ sparse_channel::sparse_channel(const ofdm_layout& layout)
       d_curvature(d_taps.size()),
       d_echo(padded(d_length)),
       d_weighted(d_length),
-      d_powers(d_taps.size() + 2)
+      d_powers(d_taps.size() + 2),
+      d_new_powers(d_taps.size())
 {
 }
 
@@ -48,25 +50,37 @@ bool sparse_channel::is_likely(size_t tap) const
     return tap + d_likely_reach >= d_reach && tap <= d_reach + d_likely_reach;
 }
 
+bool sparse_channel::is_path(size_t tap) const { return d_priors[tap] > likely_floor; }
+
+// Within a narrow band, near taps are almost the same unknown. If they shared a path,
+// none would seem to be needed.
+bool sparse_channel::is_peak(size_t tap) const
+{
+    const auto near = static_cast<size_t>(0.5f / d_occupancy);
+    const float* powers = d_new_powers.data();
+    return std::none_of(powers + tap - std::min(tap, near),
+                        powers + std::min(tap + near + 1, d_taps.size()),
+                        [=](float other) { return other > powers[tap]; });
+}
+
 float sparse_channel::variance(size_t tap) const
 {
     return d_tap_noise * d_priors[tap] / (1 + d_priors[tap]);
 }
 
-float sparse_channel::least_variance() const { return d_tap_noise * unlikely_floor; }
+float sparse_channel::least_variance() const
+{
+    return d_tap_noise * d_occupancy * unlikely_floor;
+}
 
 double sparse_channel::occam_cost() const
 {
     constexpr double for_its_place = 1; // where about one tap in three holds a path
     double cost = 0;
-    bool follows_path = false;
     for (size_t i = 0; i < d_taps.size(); ++i) {
-        // Within a narrow band, neighbouring taps are largely the same unknown.
-        const double share = follows_path ? d_occupancy : 1;
         const float prior = d_priors[i];
-        follows_path = prior > likely_floor;
         cost += std::norm(d_taps[i]) / (prior * d_tap_noise) +
-                (follows_path ? share * (std::log(1 + prior) + for_its_place) : prior);
+                (is_path(i) ? std::log(1 + prior) + for_its_place : prior);
     }
     return cost;
 }
@@ -95,10 +109,10 @@ void sparse_channel::learn_priors(float total_weight)
     const float share = 1 / total_weight, per_noise = 1 / d_tap_noise;
     for (size_t i = 0; i < d_taps.size(); ++i)
         d_powers[i + 1] = per_noise * std::norm(d_taps[i] + share * d_gradient[i]);
-    float strongest_new = 0;
     for (size_t i = 0; i < d_taps.size(); ++i)
-        strongest_new =
-            std::max(strongest_new, d_priors[i] > likely_floor ? 0 : d_powers[i + 1]);
+        d_new_powers[i] = is_path(i) ? 0 : d_powers[i + 1];
+    const float strongest_new =
+        *std::max_element(d_new_powers.begin(), d_new_powers.end());
     float freedom = 0;
     for (size_t i = 0; i < d_taps.size(); ++i) {
         const float power = d_powers[i + 1];
@@ -106,9 +120,11 @@ void sparse_channel::learn_priors(float total_weight)
                                     ? beside_path
                                 : is_likely(i) ? likely_path
                                                : unlikely_path;
-        const bool is_path = power > threshold && (d_priors[i] > likely_floor ||
-                                                   power > side_lobe * strongest_new);
-        d_priors[i] = is_path ? power - 1 : is_likely(i) ? likely_floor : unlikely_floor;
+        if (power > threshold &&
+            (is_path(i) || (power > side_lobe * strongest_new && is_peak(i))))
+            d_priors[i] = power - 1;
+        else
+            d_priors[i] = d_occupancy * (is_likely(i) ? likely_floor : unlikely_floor);
         freedom += d_priors[i] / (1 + d_priors[i]);
     }
     d_freedom = freedom;

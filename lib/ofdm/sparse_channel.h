@@ -62,6 +62,8 @@ private:
     static constexpr size_t model_margin = 16;
 
     bool is_likely(size_t tap) const;
+    bool is_path(size_t tap) const;
+    bool is_peak(size_t tap) const;
     void correlate(const gr_complex* x, const float* weights, gr_complex* out);
     void descend(const gr_complex* residual, const float* weights, double noise);
     void learn_priors(float total_weight);
@@ -69,7 +71,7 @@ private:
     wide_loops d_wide;
     ofdm_kernels d_kernels = make_ofdm_kernels();
     size_t d_length, d_reach, d_likely_reach;
-    double d_occupancy;
+    float d_occupancy;
     window_filter_ptr d_convolver, d_correlator;
     vector_f d_taps, d_trends, d_model;
     std::vector<float> d_priors; //!< over d_tap_noise
@@ -78,7 +80,8 @@ private:
     double d_noise = 0, d_freedom = 0;
 
     vector_f d_gradient, d_direction, d_curvature, d_echo, d_weighted;
-    std::vector<float> d_powers;
+    std::vector<float> d_powers;     //!< over d_tap_noise, with a 0 at either end
+    std::vector<float> d_new_powers; //!< those of the taps that hold no path yet
 };
 
 } // namespace gr::fde::detail

@@ -127,3 +127,22 @@ class Scene:
                     claims.append(np.mean(errors / frame.variances[:len(data)]))
         wrong = len(sent) + len(frames) - 2 * len(losses)
         return wrong, *(10 * np.log10(np.mean(each or np.nan)) for each in (losses, claims))
+
+
+def drawn(seed):
+    """Any format on any air that the manual promises."""
+    rng = np.random.default_rng(seed)
+    size = int(rng.choice([32, 48, 64, 100, 128, 256, 509, 1024, 1536, 2048]))
+    prefix = size // int(rng.choice([4, 8, 16] if size > 64 else [4]))
+    orders = [(2,), (4,), (16,), (64,), (2, 4, 16, 64), (4, 256)][rng.integers(6)]
+    f = Format(size, prefix, 2 * round(size * rng.uniform(0.15, 0.39)),
+               rng.choice(["fixed", "scattered", None]),
+               rng.choice(["hf", "ff", "hff", "nn"] + ["f", "n"] * (size >= 128)), orders)
+    paths = int(rng.choice([1, 2, 5, 50]))
+    return Scene(f, snr=rng.uniform(8, 20) + 10 * np.log10(max(orders) / 2), frames=4,
+                 symbols=int(rng.integers(1, 12)), gap=int(rng.choice([0, 1, 6])),
+                 carrier=rng.uniform(-3, 3), ppm=rng.choice([0, rng.uniform(-200, 200)]),
+                 paths=paths, delay=int(rng.integers(1, prefix + 1)) * (paths > 1),
+                 image=[(), tuple(rng.uniform(-1, 1, 3) * [1.5, 8, 0.25])][rng.integers(2)],
+                 dc=rng.choice([0, 0.1, 3]) * np.exp(6j * rng.random()),
+                 level=10 ** rng.uniform(-8, 6), seed=seed)
