@@ -33,6 +33,9 @@ constexpr size_t band_values = 8;
 //! In nepers. In a million symbols of data, the search finds about one place with more.
 constexpr double least_evidence = 22;
 
+//! Nothing so weak could be received, and a long stretch of noise can give that much evidence.
+constexpr double least_band_snr = 0.15;
+
 constexpr size_t differentiator_reach = 8;
 
 } // namespace
@@ -106,7 +109,8 @@ bool preamble_fit::run(const sample_queue& queue,
         }
     }
     d_channel.fit_trends(d_residual.data(), d_weights.data());
-    return evidence() > least_evidence;
+    const double snr = energy(d_channel.model(), d_length) / (real(d_length) * d_noise * d_layout.occupancy());
+    return snr > least_band_snr && evidence() > least_evidence;
 }
 
 //! Iteratively reweighted least squares, with a weight that falls to 0.

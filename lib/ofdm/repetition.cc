@@ -170,7 +170,8 @@ repetition_detector::next(const sample_queue& queue, int64_t limit)
         if (is_over || !queue.reaches(first + block + lag))
             break;
         add_block(queue.at(first));
-        judge_window();
+        if (d_blocks_done + 1 >= int64_t{ blocks })
+            judge_window();
         ++d_blocks_done;
     }
     return std::nullopt;
