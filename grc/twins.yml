@@ -156,6 +156,9 @@ blocks:
              help: 'at Number of Filters times the input rate, or none for a low-pass that suits the first Resampling Rate.'}
     output: Resampling Rate samples for each input. The end of a stream comes out too.
 
+# Stock blocks that are no filters. Their twins have files of their own.
+others: [digital_ofdm_rx]
+
 # Hierarchical blocks, written in Python, that hold filters with a stand-in.
 holders: [analog_am_demod_cf, analog_fm_demod_cf, analog_nbfm_rx, analog_nbfm_tx, analog_wfm_rcv,
           analog_wfm_rcv_pll, analog_wfm_tx, channels_conj_fs_iqcorr, digital_constellation_modulator,

@@ -55,6 +55,12 @@ std::string word_at(const YAML::Node& map, const char* key)
     return map && map.IsMap() && map[key] && map[key].IsScalar() ? map[key].Scalar() : "";
 }
 
+bool is_among(const YAML::Node& list, const std::string& id)
+{
+    const auto ids = list.as<std::vector<std::string>>();
+    return std::find(ids.begin(), ids.end(), id) != ids.end();
+}
+
 //! Whether a user might have expected a block of this id to be changed.
 bool looks_like_a_filter(const std::string& id)
 {
@@ -83,17 +89,17 @@ bool shares_text(const YAML::Node& block, const std::string& bytes)
 
 //! Why a block must stay as it is; empty if it need not.
 std::string reason_to_leave(const YAML::Node& block,
-                            const YAML::Node& twins,
+                            const YAML::Node& table,
                             const std::string& bytes)
 {
     const std::string id = word_at(block, "id"),
                       type = word_at(block["parameters"], "type");
     if (detail::starts_with(id, twin_prefix))
         return "it is one of ours already";
-    if (!twins[id])
+    const YAML::Node twin = table["blocks"][id];
+    if (!twin && !is_among(table["others"], id))
         return "it has no twin";
-    const auto types = twins[id]["types"].as<std::vector<std::string>>();
-    if (!type.empty() && std::find(types.begin(), types.end(), type) == types.end())
+    if (twin && !type.empty() && !is_among(twin["types"], type))
         return "its twin lacks the type " + type;
     if (shares_text(block, bytes))
         return text("it has a YAML anchor or alias", save_it_first);
@@ -128,12 +134,11 @@ std::optional<std::string> with_twins(const std::string& before,
 //! Lines about the hierarchical blocks whose filters no twin can reach.
 std::string holders_in(const YAML::Node& blocks, const YAML::Node& holders)
 {
-    const auto ids = holders.as<std::vector<std::string>>();
     std::string lines;
     bool are_replaced = false;
     for (const YAML::Node& block : blocks) {
         const std::string id = word_at(block, "id");
-        if (std::find(ids.begin(), ids.end(), id) != ids.end())
+        if (is_among(holders, id))
             lines += text("left ", word_at(block, "name"), " (", id,
                           "): it has filters inside it\n");
         const std::string state = block.IsMap() ? word_at(block["states"], "state") : "";
@@ -151,7 +156,7 @@ void change_blocks(const command_line& line)
     const std::string &in = line.operand(0), &out = line.operand(1);
     detail::check_output(out, { in });
     const std::string before = read_flowgraph(in);
-    const YAML::Node table = YAML::Load(twins_table), twins = table["blocks"];
+    const YAML::Node table = YAML::Load(twins_table);
     const YAML::Node blocks = blocks_of(in, before);
     std::map<size_t, std::string> reasons; // for each filter, by its place in the list
     const auto chosen = [&] {
@@ -162,8 +167,9 @@ void change_blocks(const command_line& line)
         return indices;
     };
     for (size_t i = 0; i < blocks.size(); ++i)
-        if (looks_like_a_filter(word_at(blocks[i], "id")))
-            reasons[i] = reason_to_leave(blocks[i], twins, before);
+        if (const std::string id = word_at(blocks[i], "id");
+            looks_like_a_filter(id) || is_among(table["others"], id))
+            reasons[i] = reason_to_leave(blocks[i], table, before);
     if (!with_twins(before, chosen())) {
         for (const size_t index : chosen())
             if (!with_twins(before, { index }))
@@ -196,7 +202,8 @@ void change_blocks(const command_line& line)
 void migrate(const arguments& given)
 {
     command_line line("migrate IN OUT\nCopies a Companion flowgraph, with our twins in "
-                      "place of its stock filters. All else\nstays byte for byte. It "
+                      "place of its stock filters and OFDM\nreceivers. All else stays "
+                      "byte for byte. It "
                       "lists what it changed and what it left.",
                       "  gr_fde migrate receiver.grc faster.grc\n");
     if (line.parse(given, { "IN", "OUT" }))

@@ -14,6 +14,7 @@ class ofdm_block : public streaming_block<Block>
 {
 public:
     bool locked() const override { return (*d_stream.lock())->quality().locked(); }
+    uint64_t frames() const override { return (*d_stream.lock())->frames(); }
     double evm_db() const override { return (*d_stream.lock())->quality().evm_db(); }
     double carrier_offset() const override
     {
@@ -116,6 +117,7 @@ private:
     static pmt::pmt_t status_of(const ofdm_stream& stream)
     {
         return dict_of({ { "locked", pmt::from_bool(stream.quality().locked()) },
+                         { "frames", pmt::from_uint64(stream.frames()) },
                          { "evm_db", pmt::from_double(stream.quality().evm_db()) },
                          { "carrier_offset", pmt::from_double(stream.carrier_offset()) },
                          { "clock_offset", pmt::from_double(stream.clock_offset()) } });

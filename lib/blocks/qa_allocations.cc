@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/ofdm_stream.h"
 #include "qa/hand_driven.h"
 #include "qa/reference.h"
 #include "receiver/fsk/fsk_stream.h"
@@ -18,6 +19,7 @@
 #include <gnuradio/fde/rational_resampler.h>
 #include <gnuradio/fde/soft_demapper.h>
 #include <gnuradio/fde/tuner.h>
+#include <numeric>
 
 namespace {
 thread_local size_t allocations = 0;
@@ -57,6 +59,7 @@ class qa_allocations : public CppUnit::TestFixture
     CPPUNIT_TEST(no_block_allocates);
     CPPUNIT_TEST(nor_does_a_lock_with_words_and_variances);
     CPPUNIT_TEST(nor_does_a_lock_on_fsk);
+    CPPUNIT_TEST(nor_do_ofdm_frames);
     CPPUNIT_TEST_SUITE_END();
 
     dice random{ 1 };
@@ -113,6 +116,7 @@ class qa_allocations : public CppUnit::TestFixture
             cycle_fft::make(64),
             pair_filter::make({ 1 }, { 2 }, random.noise(64)),
             block_equalizer::make({ 1 }, { 2 }, random.noise(64), 5),
+            block_equalizer::make({ 1 }, { 2 }, random.noise(48), 5),
             frozen,
             canceller::make(),
             canceller::make(100, 2, 7, true),
@@ -176,6 +180,42 @@ class qa_allocations : public CppUnit::TestFixture
             feed(100);
         expect_none("the FSK receiver", 0, [&](size_t) { feed(300); });
         CPPUNIT_ASSERT(stream.sync().locked());
+    }
+
+    void nor_do_ofdm_frames()
+    {
+        for (const size_t size : { 64, 96 }) {
+            std::vector<int> carriers(size);
+            std::iota(carriers.begin(), carriers.end(), 0);
+            vector_f preamble = random.noise(2 * size);
+            if (size == 64) // so that both kinds of search run
+                std::copy_n(preamble.begin(), size, &preamble[size]);
+            vector_d wave;
+            while (wave.size() < 30000) {
+                wave.insert(wave.end(), preamble.begin(), preamble.end());
+                for (int symbol = 0; symbol < 4; ++symbol)
+                    for (const complex_d sample :
+                         reference_dft(widen(random.symbols(qam(2), size))))
+                        wave.push_back(sample);
+            }
+            const vector_f heard =
+                over_the_air(wave, 0.001, random.noise(wave.size()), 0.01);
+            ofdm_stream stream({ static_cast<int>(size),
+                                 0,
+                                 { carriers },
+                                 {},
+                                 {},
+                                 preamble,
+                                 { qam(2), qam(4) } });
+            size_t at = 0;
+            expect_none("the OFDM receiver", 0, [&](size_t) {
+                at += stream.queue().push(&heard.at(at), 100);
+                while (stream.next())
+                    continue;
+            });
+            CPPUNIT_ASSERT(stream.frames() + 2 >= 30000 / (6 * size) &&
+                           stream.quality().locked());
+        }
     }
 };
 

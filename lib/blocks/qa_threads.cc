@@ -11,6 +11,7 @@
 #include <gnuradio/fde/equalizer.h>
 #include <gnuradio/fde/fm_equalizer.h>
 #include <gnuradio/fde/iq_corrector.h>
+#include <gnuradio/fde/ofdm_receiver.h>
 #include <gnuradio/fde/pair_filter.h>
 #include <gnuradio/fde/pfb_arb_resampler.h>
 #include <gnuradio/fde/receiver.h>
@@ -27,6 +28,7 @@ class qa_threads : public CppUnit::TestFixture
     CPPUNIT_TEST(a_tuner_and_a_receiver_can_be_used_from_anywhere);
     CPPUNIT_TEST(a_resampler_keeps_its_pace_while_it_is_set);
     CPPUNIT_TEST(blocks_lose_nothing_while_they_are_set);
+    CPPUNIT_TEST(an_ofdm_receiver_can_be_read_while_it_learns);
     CPPUNIT_TEST_SUITE_END();
 
     using task = std::function<void()>;
@@ -119,6 +121,23 @@ class qa_threads : public CppUnit::TestFixture
         CPPUNIT_ASSERT(received >= 8192 - 4200);
     }
 
+    void an_ofdm_receiver_can_be_read_while_it_learns()
+    {
+        const vector_f x = dice(6).noise(512); // a preamble, and then only noise
+        const auto block = ofdm_receiver::make(
+            { 64, 16, { { 1, 2, 3 } }, {}, {}, slice(x, 0, 160), { qam(2) } });
+        hand_driven driver(block);
+        run_meddled({ [&] {
+                        for (int frame = 0; frame < 50; ++frame)
+                            driver.feed(x.data(), 512);
+                    } },
+                    [&] {
+                        CPPUNIT_ASSERT(!block->coefficients().direct().empty());
+                        CPPUNIT_ASSERT(pmt::is_dict(block->status()));
+                    });
+        CPPUNIT_ASSERT(block->frames() >= 49);
+    }
+
     void a_resampler_keeps_its_pace_while_it_is_set()
     {
         const vector_f x = dice(5).noise(1 << 16), taps = slice(x, 0, 640);
@@ -170,6 +189,7 @@ class qa_threads : public CppUnit::TestFixture
             pair->set_order(fft->order());
             pair->set_v(taps);
             circular->set_bins(taps, taps, { 1 });
+            circular->set_coefficients(filter->coefficients());
             corrector->set_coefficients(corrector->coefficients());
             corrector->set_frozen(!corrector->frozen());
             adaptive->set_step(adaptive->step());

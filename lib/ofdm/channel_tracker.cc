@@ -165,7 +165,8 @@ void channel_tracker::correct(vector_f& gradient, double information, double squ
         return doppler_step *
                std::min((surprise - learnt) / (learnt + 1), largest_excess);
     });
-    d_doppler = std::clamp(d_doppler * std::exp(step), least_doppler, most_doppler);
+    if (std::isfinite(step))
+        d_doppler = std::clamp(d_doppler * std::exp(step), least_doppler, most_doppler);
 }
 
 void channel_tracker::scale(float gain)

@@ -106,7 +106,7 @@ void ofdm_stream::start_frame(const preamble_search::candidate& found)
         d_layout.max_symbols, static_cast<float>(to_first / real(d_layout.period())),
         d_first_choice,       noise
     };
-    d_has_channel = true;
+    ++d_frames;
 }
 
 ofdm_symbol ofdm_stream::demodulate()
@@ -126,10 +126,15 @@ ofdm_symbol ofdm_stream::demodulate()
 
     d_last_heard = std::llround(at.centre + real(d_layout.size) / 2);
     d_last_heard = std::min(d_last_heard, d_found ? d_found->start : INT64_MAX);
-    const ofdm_symbol symbol{
-        f.start,         f.index, d_last_heard, d_symbol.symbols(), d_symbol.variances(),
-        d_symbol.count()
-    };
+    const ofdm_symbol symbol{ f.start,
+                              f.index,
+                              d_last_heard,
+                              d_symbol.symbols(),
+                              d_symbol.variances(),
+                              d_symbol.count(),
+                              found.is_present
+                                  ? static_cast<int>(d_symbol.constellation())
+                                  : -1 };
     f.absences = found.is_present || f.has_known_length ? 0 : f.absences + 1;
     if (++f.index == f.length || f.absences == absences_that_end)
         end_frame();
@@ -210,7 +215,7 @@ double ofdm_stream::clock_offset() const
 // What the correction takes off is the image that the radio added.
 coefficients ofdm_stream::channel() const
 {
-    if (!d_has_channel)
+    if (d_frames == 0)
         return coefficients();
     const size_t reach = std::min(d_layout.likely_delay(), (d_layout.size - 1) / 2);
     vector_f direct = d_channel.taps_around_strongest(reach);

@@ -16,6 +16,7 @@ struct ofdm_symbol {
     const gr_complex* symbols;
     const float* variances;
     size_t count;
+    int constellation; //!< its index, or −1 if there is no signal
 };
 
 struct ofdm_options {
@@ -51,6 +52,7 @@ public:
     //! Forgets what it has learnt of the radio and the link, from this sample on.
     void forget_from(int64_t position) { d_forget_from = position; }
 
+    uint64_t frames() const { return d_frames; }
     const link_quality& quality() const { return d_quality; }
 
     // Those of the last frame.
@@ -96,7 +98,7 @@ private:
     std::optional<preamble_search::candidate> d_found;
     std::optional<frame> d_frame;
     int64_t d_forget_from = INT64_MAX, d_last_heard = 0;
-    bool d_has_channel = false;
+    uint64_t d_frames = 0;
     double d_drift_sum = 0, d_drift_weight = 0; //!< over the frames before this one
 };
 

@@ -33,8 +33,13 @@ constexpr size_t band_values = 8;
 //! In nepers. In a million symbols of data, the search finds about one place with more.
 constexpr double least_evidence = 22;
 
-//! Nothing so weak could be received, and a long stretch of noise can give that much evidence.
+//! Nothing so weak could be received, and a long stretch of noise can give that much
+//! evidence.
 constexpr double least_band_snr = 0.15;
+
+//! What is explained must fill about this share of the bands. A strong narrow signal
+//! leaks into all of them, and would seem to be explained in each.
+constexpr double least_spread = 0.2;
 
 constexpr size_t differentiator_reach = 8;
 
@@ -100,6 +105,8 @@ bool preamble_fit::run(const sample_queue& queue,
             is_correcting = refine_radio(front, radio, carrier) +
                                 refine_clock(front.resamples(d_tuning, d_length)) >
                             least_gain;
+            if (!std::isfinite(d_tuning.drift + d_tuning.carrier))
+                return false;
             if (has_settled && !is_correcting)
                 break;
             front.read(queue, radio.trial(), d_tuning, d_length, d_samples.data());
@@ -109,7 +116,8 @@ bool preamble_fit::run(const sample_queue& queue,
         }
     }
     d_channel.fit_trends(d_residual.data(), d_weights.data());
-    const double snr = energy(d_channel.model(), d_length) / (real(d_length) * d_noise * d_layout.occupancy());
+    const double snr = energy(d_channel.model(), d_length) /
+                       (real(d_length) * d_noise * d_layout.occupancy());
     return snr > least_band_snr && evidence() > least_evidence;
 }
 
@@ -225,7 +233,7 @@ double preamble_fit::evidence()
         d_noise * real(size * size) /
         (sum_of<float>(size, [this](size_t k) { return d_noise_spectrum[k]; }) + FLT_MIN);
     const double floor = least_noise * real(d_length);
-    double sum = 0;
+    double sum = 0, explained = 0, squares = 0, bands = 0;
     for (size_t first = 0; first < d_layout.preamble_band.size(); first += width) {
         const size_t count = std::min(width, d_layout.preamble_band.size() - first);
         const auto band = [&](const std::vector<float>& powers) {
@@ -233,9 +241,15 @@ double preamble_fit::evidence()
                        return powers[d_layout.preamble_band[first + i]];
                    });
         };
-        sum += real(count * d_length) / real(size) *
-               std::log(band(d_signal_spectrum) / band(d_noise_spectrum));
+        const double before = band(d_signal_spectrum), after = band(d_noise_spectrum);
+        sum += real(count * d_length) / real(size) * std::log(before / after);
+        const double own = std::max(before - after, 0.0);
+        explained += own;
+        squares += own * own;
+        ++bands;
     }
+    if (explained * explained < least_spread * bands * squares)
+        return 0;
     for (float& power : d_noise_spectrum)
         power =
             static_cast<float>(std::max(scale * power, least_noise * real(size) / 10));

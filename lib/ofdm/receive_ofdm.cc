@@ -14,8 +14,9 @@ std::vector<ofdm_frame> receive_ofdm(const vector_f& samples, const ofdm_format&
         stream.queue().set_ended(taken == samples.size());
         while (const auto symbol = stream.next()) {
             if (symbol->index == 0)
-                frames.push_back({ symbol->frame_start, {}, {} });
+                frames.push_back({ symbol->frame_start, {}, {}, {} });
             ofdm_frame& frame = frames.back();
+            frame.constellations.push_back(symbol->constellation);
             frame.symbols.insert(frame.symbols.end(), symbol->symbols,
                                  symbol->symbols + symbol->count);
             frame.variances.insert(frame.variances.end(), symbol->variances,

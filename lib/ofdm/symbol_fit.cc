@@ -310,12 +310,6 @@ bool symbol_fit::is_likelier_than_noise() const
 void symbol_fit::finish()
 {
     const slicer& constellation = d_layout.constellations[d_constellation];
-    if (!d_result.is_present) {
-        for (size_t i = 0; i < d_count; ++i)
-            d_variances[i] =
-                unknown_variance * (constellation.power + std::norm(d_symbols[i]));
-        return;
-    }
     measure_errors();
     std::fill(&d_errors[d_filled], &d_errors[d_count], 0);
     const float rise = d_noise_rise;
@@ -329,6 +323,19 @@ void symbol_fit::finish()
         sum_over_data([this](size_t i) { return d_precisions[i] * d_errors[i]; });
     d_result.power = constellation.power;
     d_result.spacing = constellation.spacing;
+
+    // A format whose preamble and points are on very different scales can overflow.
+    d_result.is_present &=
+        std::isfinite(d_kernels
+                          .weighted_inner(d_symbols.data(), d_symbols.data(),
+                                          d_precisions.data(), d_count)
+                          .real() +
+                      wide_sum(d_count, [this](size_t i) { return d_variances[i]; }));
+    for (size_t i = 0; !d_result.is_present && i < d_count; ++i) {
+        d_symbols[i] = is_finite(d_symbols[i]) ? d_symbols[i] : 0;
+        d_variances[i] = std::min(
+            unknown_variance * (constellation.power + std::norm(d_symbols[i])), FLT_MAX);
+    }
 }
 
 symbol_fit::lesson symbol_fit::teach(vector_f& gradient, carrier_noise& noise)

@@ -63,6 +63,8 @@ public:
     const gr_complex* symbols() const { return &d_symbols[d_pilots]; }
     const float* variances() const { return &d_variances[d_pilots]; }
 
+    size_t constellation() const { return d_constellation; }
+
     //! For a symbol that is present: writes the log-likelihood's gradient for each bin's
     //! response, and gives the errors to `noise`.
     lesson teach(vector_f& gradient, carrier_noise& noise);

@@ -63,6 +63,24 @@ class Python:
         c = self.file() if given["mode"] == "file" else self.coefficients("coefficients")
         return c if given["tag_delay"]() < 0 else f"({c}).with_delay({given['tag_delay']})"
 
+    def block_filter(self) -> str:
+        size, prefix = self.parameters["fft_size"], self.parameters["cp_length"]
+        if self.parameters["mode"] == "bins":
+            return f"{self.bins()}, {prefix}, {size}"
+        return f"{self.coefficients('coefficients')}, {size}, {prefix}"
+
+    def block_setter(self) -> str:
+        if self.parameters["mode"] == "bins":
+            return f"set_bins({self.bins()})"
+        return f"set_coefficients({self.coefficients('coefficients')})"
+
+    def ofdm_tables(self) -> str:
+        """Arguments for those that are filled in. A new block has () in all, which cannot run."""
+        names = "occupied_carriers", "pilot_carriers", "pilot_symbols", "sync_word1", "sync_word2"
+        texts = {name: str(self.parameters[name]).strip() for name in names}
+        blank = ("", "()") if texts["occupied_carriers"] == "()" else ("",)
+        return "".join(f"{name}={text}, " for name, text in texts.items() if text not in blank)
+
     def order(self) -> str:
         given = self.parameters
         if given["order_from"] == "reference":

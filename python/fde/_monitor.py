@@ -46,7 +46,7 @@ def need_application() -> None:
 class monitor(gr.basic_block, QtWidgets.QWidget):
     """A Qt widget that shows a block's filter and status, from its two message ports.
 
-    sample_rate: of the filter, in Hz. A receiver's filter is shown against its symbol rate.
+    sample_rate: of the filter, in Hz. A PSK or FSK receiver's is shown against its symbol rate.
     title: shown above the plots.
     """
 
@@ -140,7 +140,7 @@ class monitor(gr.basic_block, QtWidgets.QWidget):
         if not isinstance(status, dict):
             raise ValueError("it is no dict")
         self._words.setText(in_words(status))
-        self._is_receiver = "clock_offset" in status
+        self._is_receiver = "clock_offset" in status and "frames" not in status  # not OFDM
 
     def _axis(self) -> tuple[float, str, str]:
         if self._is_receiver:  # whose filter runs at two samples a symbol

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A stand-in where it can do the job, and the stock block where it cannot."""
 
+import importlib
 import warnings
 from typing import Any
 
@@ -29,24 +30,24 @@ def around_stand_ins(stock: Any, arguments: tuple[Any, ...]) -> Any:
     return block
 
 
-def or_stock(name: str, *arguments: Any) -> Any:
+def or_stock(name: str, *arguments: Any, **named: Any) -> Any:
     """Makes the stand-in `name`, such as "rational_resampler_ccf", from these arguments.
 
     If it refuses them and the stock block takes them, this warns and gives the stock block,
     with a set_max_wait() that does nothing.
     """
-    from gnuradio import filter
-    stock = getattr(filter, name)
+    module = "digital" if name == "ofdm_rx" else "filter"
+    stock = getattr(importlib.import_module("gnuradio." + module), name)
     if name == "freq_xlating_fft_filter_ccc":
         return around_stand_ins(stock, arguments)
     try:
-        return getattr(fde_python, name)(*arguments)
+        return _replacing.make_ours(name, arguments, named)
     except (TypeError, ValueError) as error:
         refusal = error
     waiting = {"set_max_wait": lambda self, seconds: None, "max_wait": lambda self: 0.0}
     try:
-        block = type(name, (stock,), waiting)(*arguments)
+        block = type(name, (stock,), waiting)(*arguments, **named)
     except Exception:  # ours names the cause more clearly
         raise refusal from None
-    warnings.warn(f"the stock filter.{name} runs in place of fde.{name}: {refusal}", stacklevel=2)
+    warnings.warn(f"the stock {module}.{name} runs in place of fde.{name}: {refusal}", stacklevel=2)
     return block

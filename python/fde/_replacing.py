@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Lets the classes of gnuradio.filter make our stand-ins.
+"""Lets the classes of gnuradio.filter, and digital.ofdm_rx, make our stand-ins.
 
 The classes stay where they are, and get another metaclass, which decides what calling one
 makes. So it does not matter how, when or under what name a program has got hold of them.
@@ -8,6 +8,7 @@ makes. So it does not matter how, when or under what name a program has got hold
 import collections
 import contextlib
 import functools
+import inspect
 import math
 import threading
 from typing import Any, Iterator, Optional
@@ -23,12 +24,23 @@ _max_wait: Optional[float] = None
 _this_thread = threading.local()
 
 
+def make_ours(name: str, given: tuple[Any, ...], named: dict[str, Any]) -> Any:
+    """Raises TypeError or ValueError if it cannot do all that the stock block would."""
+    if name != "ofdm_rx":
+        return getattr(fde_python, name)(*given, **named)
+    from gnuradio import digital
+    call = inspect.signature(digital.ofdm_rx.__init__).bind(None, *given, **named)
+    if call.arguments.get("debug_log"):
+        raise ValueError("debug_log asks for files that only the stock block writes")
+    return fde_python.ofdm_rx(*given, **named)
+
+
 def _stand_in(name: str, given: tuple[Any, ...], named: dict[str, Any]) -> Any:
     """None if there is none, or it refuses these arguments."""
     if not hasattr(fde_python, name):
         return None
     try:
-        block = getattr(fde_python, name)(*given, **named)
+        block = make_ours(name, given, named)
     except (TypeError, ValueError):
         return None
     if _max_wait is not None:
@@ -67,8 +79,30 @@ def _take_over_classes() -> None:
         each.__class__ = replaceable
 
 
+@functools.cache
+def _take_over_ofdm_rx() -> None:
+    """It is a plain Python class, so its __new__ can decide."""
+    from gnuradio import digital
+    stock = digital.ofdm_rx
+
+    def make(cls: type, *given: Any, **named: Any) -> Any:
+        block = _stand_in("ofdm_rx", given, named) if cls is stock else None
+        (left if block is None else replaced)["ofdm_rx"] += 1
+        if block is None:
+            return object.__new__(cls)
+        # Programs read the stock block's settings from its attributes.
+        twin = object.__new__(stock)
+        stock.__init__(twin, *given, **named)
+        vars(block).update({key: value for key, value in vars(twin).items()
+                            if not hasattr(value, "to_basic_block")})
+        return block
+
+    stock.__new__ = make
+
+
 def replace_stock_filters(max_wait: Optional[float] = None) -> None:
-    """From now on, gnuradio.filter makes our stand-in wherever there is one.
+    """From now on, gnuradio.filter makes our stand-in wherever there is one, and so does
+    digital.ofdm_rx.
 
     That holds for the whole process, however a class was imported, and so also inside
     hierarchical blocks that are written in Python. Where a stand-in refuses the arguments, the
@@ -83,6 +117,7 @@ def replace_stock_filters(max_wait: Optional[float] = None) -> None:
                              f"not {max_wait}")
         _max_wait = max_wait
     _take_over_classes()
+    _take_over_ofdm_rx()
     _is_on = True
 
 

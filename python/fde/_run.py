@@ -38,9 +38,11 @@ def read(path: str) -> bytes:
 
 
 def summary() -> str:
-    count = sum(_replacing.replaced.values())
+    receivers = _replacing.replaced["ofdm_rx"]
+    count = sum(_replacing.replaced.values()) - receivers
+    more = f" and {receivers} OFDM receiver{'s' * (receivers != 1)}" if receivers else ""
     kinds = ", ".join(f"{number} {name}" for name, number in sorted(_replacing.left.items()))
-    return f"gr_fde: {count} filter{'s' * (count != 1)} replaced; left: {kinds or 'none'}"
+    return f"gr_fde: {count} filter{'s' * (count != 1)}{more} replaced; left: {kinds or 'none'}"
 
 
 def report(process: int) -> None:

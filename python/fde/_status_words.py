@@ -26,10 +26,14 @@ WORDS: dict[str, Callable[[Any], str]] = {
     "why_uncorrected": lambda why: why and f"No correction: {why:.300}",
 }
 
+OFDM_WORDS = WORDS | {"carrier_offset": measure("Carrier {:+.2f} spacings"),
+                      "frames": lambda count: f"{count:d} frames"}
+
 
 def in_words(status: dict[str, Any]) -> str:
     """Raises ValueError or TypeError if this is no status."""
-    phrases = [words(status[key]) for key, words in WORDS.items() if key in status]
+    table = OFDM_WORDS if "frames" in status else WORDS
+    phrases = [words(status[key]) for key, words in table.items() if key in status]
     if not phrases:
         raise ValueError("it has none of a status's keys")
     return "  \N{MIDDLE DOT}  ".join(filter(None, phrases))

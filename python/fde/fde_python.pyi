@@ -402,16 +402,21 @@ class ofdm_frame:
     start: int
     symbols: _Samples
     variances: NDArray[np.float32]
+    constellations: list[int]
 
 
 def receive_ofdm(samples: ArrayLike, format: ofdm_format) -> list[ofdm_frame]: ...
 
 
-class ofdm_receiver(_Link, gr.block):
+class _OfdmLink(_Link):
+    def frames(self) -> int: ...
+
+
+class ofdm_receiver(_OfdmLink, gr.block):
     def __init__(self, format: ofdm_format) -> None: ...
 
 
-class ofdm_rx(_Link, gr.block):
+class ofdm_rx(_OfdmLink, gr.block):
     def __init__(self, fft_len: int = 64, cp_len: int = 16,
                  frame_length_tag_key: str = "frame_length",
                  packet_length_tag_key: str = "packet_length",

@@ -61,6 +61,10 @@ struct ofdm_frame {
     int64_t start;                   //!< the index of its preamble's first sample
     std::vector<gr_complex> symbols; //!< the data carriers, in the allocator's order
     std::vector<float> variances;    //!< the expected |symbol − sent|² of each
+
+    //! For each OFDM symbol, the index of the constellation that fits it best, or −1 if
+    //! it has no signal.
+    std::vector<int> constellations;
 };
 
 //! What an ofdm_receiver gives for an array of samples, with no flowgraph.

@@ -17,6 +17,9 @@ public:
     //! of 1000 symbols with no frame.
     virtual bool locked() const = 0;
 
+    //! How many preambles it has found in this run.
+    virtual uint64_t frames() const = 0;
+
     //! The error of the last few hundred carriers against their decisions; NaN before
     //! any.
     virtual double evm_db() const = 0;

@@ -21,7 +21,7 @@ public:
      *
      * Each key is the name of one of the block's own members, with that member's value:
      * `locked`, `evm_db`, `carrier_offset`, `clock_offset`, `image_db`,
-     * `why_uncorrected`, `cancellation_db`, `ripple_db` or `frozen`.
+     * `why_uncorrected`, `cancellation_db`, `ripple_db`, `frames` or `frozen`.
      */
     virtual pmt::pmt_t status() const = 0;
 

@@ -44,11 +44,14 @@ auto unlocked(Function function, Arguments&&... arguments)
 }
 
 //! A block's class, with what they all have. \tparam Bases those between it and gr::block
-template <class Block, class... Bases>
-auto bind_block(py::module_& module, const char* name, const char* doc)
+template <class Block, class... Bases, class... Options>
+auto bind_block(py::module_& module,
+                const char* name,
+                const char* doc,
+                Options... options)
 {
     py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>> block(
-        module, name, doc);
+        module, name, doc, options...);
     block
         .def("set_max_wait", &Block::set_max_wait, "seconds"_a,
              "How long it may gather small pieces of input, to save CPU time.")

@@ -29,6 +29,8 @@ void add_link_figures(Bound bound)
     bound
         .def("locked", &Block::locked, without_gil(),
              "Whether the last frame's symbols fitted a constellation.")
+        .def("frames", &Block::frames, without_gil(),
+             "How many preambles it has found in this run.")
         .def("evm_db", &Block::evm_db, without_gil(),
              "The error of the last few hundred carriers against their decisions.")
         .def("carrier_offset", &Block::carrier_offset, without_gil(),
@@ -66,7 +68,10 @@ max_symbols: a frame ends after so many at the latest.)")
         .def_property_readonly(
             "variances",
             [](const ofdm_frame& frame) { return to_array(frame.variances); },
-            "The expected squared error of each.");
+            "The expected squared error of each.")
+        .def_readonly("constellations", &ofdm_frame::constellations,
+                      "For each OFDM symbol, the index of the one that fits best; -1 for "
+                      "no signal.");
 
     module.def("receive_ofdm", with_arrays(receive_ofdm), "samples"_a, "format"_a,
                "The frames that an ofdm_receiver finds in an array of samples, with no "
@@ -95,7 +100,8 @@ item. An optional second output has the variances.)")
             R"(Stands in for digital.ofdm_rx: what digital.ofdm_tx sends in, and packets out.
 
 It has that block's arguments, ports and tags. A table or a sync word that is None is the
-stock block's default. debug_log writes no files.)")
+stock block's default. debug_log writes no files.)",
+            py::dynamic_attr())
             .def(py::init(&ofdm_rx::make), "fft_len"_a = 64, "cp_len"_a = 16,
                  "frame_length_tag_key"_a = "frame_length",
                  "packet_length_tag_key"_a = "packet_length",

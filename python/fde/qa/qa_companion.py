@@ -55,6 +55,8 @@ def every_block():
                  coefficients="receiver.then(iq).then(fibre).then(inverse).then(flat)"),
              add("e", "fde_iq_corrector", frozen=True, path="saved.json"),
              add("f", "fde_block_equalizer"),
+             add("m", "fde_block_equalizer", mode="coefficients", fft_size=20,
+                 coefficients="inverse.with_delay(0)", show_port=True),
              add("g", "fde_tuner", taps="taps", decimation=1, frequencies="[4000 * gain]"),
              add("h", "fde_fft_filter_xxx", type="ccf", taps="[4 * gain]", samp_delay=1,
                  max_wait="gain / 100"),

@@ -11,7 +11,7 @@ from support import ROOT
 EXAMPLES = {path.stem: example(path.stem) for path in (ROOT / "examples").glob("*.grc")}
 LEARNERS = {"fde_" + name for name in
             ["iq_corrector", "adaptive_equalizer", "receiver", "fsk_receiver", "canceller",
-             "fm_equalizer"]}
+             "fm_equalizer", "digital_ofdm_rx"]}
 
 # At 1366 by 768, Companion shows about 1160 by 490 of a flowgraph. A block that starts here fits.
 LAST_PLACE = 900, 360

@@ -92,6 +92,8 @@ class Monitor(Case):
         for status, phrases in [
                 ({"locked": True, "evm_db": -21.26, "carrier_offset": 0.05, "clock_offset": -2e-5},
                  ["Locked", "MER 21.3 dB", "+5.00 % of the symbol rate", "-20 ppm"]),
+                ({"locked": False, "frames": 7, "carrier_offset": -1.3, "clock_offset": 0.0},
+                 ["Not locked", "7 frames", "-1.30 spacings"]),
                 ({"image_db": np.nan, "why_uncorrected": "<b>it is frozen", "frozen": True},
                  ["Frozen", "Image left not known yet", "No correction: <b>it is frozen"]),
                 ({"cancellation_db": 30.0, "frozen": False}, ["Learning", "removed 30.0 dB"]),

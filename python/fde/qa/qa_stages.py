@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
-from gnuradio import fde
+import pmt
+from gnuradio import blocks, fde
 from support import Case, Chain, LiveChain, convolve, imbalanced, noise, tag
 
 
@@ -123,3 +124,50 @@ class CyclicPrefix(Case):
             block.set_h([3])
             chain.feed(np.ones(65600), 128)
         self.assert_close(chain.output(), np.repeat([1, 3], 64))
+
+    def test_any_size(self):
+        for size in 16, 17, 32, 100, 1536, 32749:
+            x, v, w, h = noise(2 * size, 1), noise(size, 2), noise(size, 3), noise(size, 4)
+            self.assert_close(Chain(x, fde.block_equalizer(v, w, h)).run(), circular(x, v, w, h))
+        self.assert_refused("fft_size.*16.*15", fde.block_equalizer, [1], [1], [1], 0, 15)
+        self.assert_refused("fft_size.*65537", fde.block_equalizer, fde.coefficients(), 65537)
+
+    def test_it_waits_for_a_start_tag_and_each_one_starts_anew(self):
+        x = noise(200, 1)
+        block = fde.block_equalizer([1], [1], [1], 4, 16, "go")
+        for most in 10**6, 1:
+            chain = Chain(x, blocks.copy(8), block,
+                          tags=[tag(3, "early"), tag(37, "go"), tag(90, "go"), tag(100, "a")])
+            expected = np.r_[x[37:77], x[90:190]].reshape(-1, 20)[:, 4:]
+            self.assert_close(chain.run(most), expected.ravel())
+            self.assertEqual(chain.tags(), [(0, "early"), (0, "go"), (32, "go"), (38, "a")])
+            chain.graph.disconnect_all()
+
+    def test_coefficients_act_circularly_with_no_delay(self):
+        x, direct, conjugate = noise(48, 1), noise(60, 2), noise(60, 3)
+        expected = sum(np.roll(a * x + b * x.conj(), n - 53)
+                       for n, (a, b) in enumerate(zip(direct.astype(complex), conjugate)))
+        c = fde.coefficients.from_pair(direct, conjugate, 53)
+        self.assert_close(Chain(x, fde.block_equalizer(c, 48)).run(), expected)
+        block = fde.block_equalizer([1], [1], [1], 0, 48)
+        block.set_coefficients(c)
+        self.assert_close(Chain(x, block).run(), expected)
+
+    def test_a_tag_changes_its_own_block_for_one_run_and_a_bad_one_nothing(self):
+        block = fde.block_equalizer([1], [1], [1], 4, 16)
+        changes = [(39, {"h": [2.0]}), (40, {"h": [1.0] * 5}), (60, {"V": [3.0] * 16}),
+                   (80, {"direct": [0.0, 5.0], "conjugate": [0.0, 0.0], "delay": 1}),
+                   (100, {"h": [2.0], "delay": 3})]
+        for tags, gains in (changes, [1, 2, 2, 6, 5, 5]), ([], [1] * 6):
+            chain = Chain(np.ones(120), block,
+                          tags=[tag(at, "fde_coefficients", change) for at, change in tags])
+            self.assert_close(chain.run(), np.repeat(gains, 16))
+            chain.graph.disconnect_all()
+
+    def test_a_message_changes_the_next_block(self):
+        block = fde.block_equalizer([1], [1], [1], 0, 24)
+        with LiveChain(block) as chain:
+            chain.feed(np.ones(24))
+            block.to_basic_block()._post(pmt.intern("coefficients"), pmt.to_pmt({"h": [3.0] * 24}))
+            chain.feed(np.ones(24))
+        self.assert_close(chain.output(), np.repeat([1, 3], 24))
