@@ -25,7 +25,7 @@ templates:
         fde.replace_stock_filters(${id})
 
 documentation: |-
-    Put it anywhere in a flowgraph, and connect nothing. Every stock filter that has a faster stand-in is then replaced by it when the flowgraph starts. That includes the filters inside hierarchical blocks such as WBFM Receive, if they are written in Python.
+    Put it anywhere in a flowgraph, and connect nothing. Every stock filter that has a faster stand-in is then replaced by it when the flowgraph starts. That includes the filters inside hierarchical blocks such as WBFM Receive, if they are written in Python. The OFDM Receiver is replaced too.
 
     Max. Wait (s): how long each of those filters may gather small pieces of input. Waking the blocks behind it less often saves CPU time. It is read once, at the start.
 

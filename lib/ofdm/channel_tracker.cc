@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/channel_tracker.h"
 
+#include "ofdm/carrier_noise.h"
+
 namespace gr::fde::detail {
 namespace {
 
 //! Squared radians a symbol. The first costs a still channel 0.1 dB until it is unlearnt.
-constexpr float first_doppler = 4e-4f, least_doppler = 1e-5f, most_doppler = 0.1f;
+constexpr float first_doppler = 4e-4f, least_doppler = 1e-5f, most_doppler = 0.2f;
 
 //! The step in its logarithm for each unit of excess innovation, and the most units at
 //! once.
@@ -14,6 +16,9 @@ constexpr float doppler_step = 0.2f, largest_excess = 5;
 //! A tap may change as if it had this share of each neighbour's power, and within the
 //! prefix as if all together had this share of the whole.
 constexpr float neighbour_share = 0.03f, faint_share = 0.005f;
+
+//! At most this share of the measured noise is put down to errors of prediction.
+constexpr double most_predicted = 0.5;
 
 //! Where all else is equal, the strongest path has this share of the prefix to spare for
 //! earlier ones. The rest is for later ones, and for a transmitter's roll-off.
@@ -35,6 +40,7 @@ channel_tracker::channel_tracker(const ofdm_layout& layout)
       d_covariances(layout.size),
       d_powers(layout.size + 2),
       d_mobilities(layout.size),
+      d_gains(layout.size),
       d_surprises(layout.size),
       d_response(layout.size)
 {
@@ -125,7 +131,7 @@ void channel_tracker::measure_mobility()
         d_mobilities[i] += faint;
 }
 
-const vector_f& channel_tracker::predict(float symbols)
+void channel_tracker::predict(float symbols)
 {
     d_wide([this, symbols, acceleration = d_doppler * d_doppler] {
         measure_mobility();
@@ -135,20 +141,25 @@ const vector_f& channel_tracker::predict(float symbols)
             set_tap(i, each);
         });
     });
-    d_dft.forward(d_values.data(), d_response.data());
-    return d_response;
 }
 
-void channel_tracker::correct(vector_f& gradient, double information, double squared)
+float channel_tracker::correct(vector_f& gradient, double information, double squared)
 {
     if (!(information > 0))
-        return;
+        return 0;
     d_dft.inverse(gradient.data(), gradient.data());
     // Where some bins are empty, neighbouring taps answer to the same error. Steps that
     // suit a band as dense as the occupied part cannot overshoot.
-    const auto own = static_cast<float>(information),
-               dense = static_cast<float>(real(d_layout.size) * squared / information);
-    const float step = d_wide([&, own, dense] {
+    const double bins = information * information / squared;
+    // The noise was measured against predictions, and so includes their errors.
+    const double predicted =
+        information *
+        wide_sum(d_layout.size, [this](size_t i) { return d_variances[i]; }) / bins;
+    const auto sharper =
+        static_cast<float>(1 / (1 - std::min(predicted, most_predicted)));
+    const float own = sharper * static_cast<float>(information),
+                dense = own * static_cast<float>(real(d_layout.size) / bins);
+    const auto [expected, surprise, explained] = d_wide([&, own, dense, sharper] {
         const float learnt = wide_sum(d_layout.size, [&](size_t i) {
             return own * d_variances[i] / (1 + d_variances[i] * dense);
         });
@@ -156,17 +167,29 @@ void channel_tracker::correct(vector_f& gradient, double information, double squ
             tap_filter each = tap(i);
             const float spread = 1 / (1 + each.variance * dense),
                         gain = each.variance * spread;
-            each.correct(gain * by_parts(gradient[i]), 1 - gain * own);
+            const gr_complex pull = sharper * by_parts(gradient[i]);
+            each.correct(gain * pull, 1 - gain * own);
             set_tap(i, each);
-            d_surprises[i] = gain * spread * std::norm(gradient[i]);
+            d_gains[i] = gain * std::norm(pull);
+            d_surprises[i] = spread * d_gains[i];
         });
-        const float surprise =
-            wide_sum(d_layout.size, [this](size_t i) { return d_surprises[i]; });
-        return doppler_step *
-               std::min((surprise - learnt) / (learnt + 1), largest_excess);
+        return std::tuple(
+            learnt, wide_sum(d_layout.size, [this](size_t i) { return d_surprises[i]; }),
+            wide_sum(d_layout.size, [this](size_t i) { return d_gains[i]; }));
     });
-    if (std::isfinite(step))
-        d_doppler = std::clamp(d_doppler * std::exp(step), least_doppler, most_doppler);
+    if (const float excess = (surprise - expected) / (expected + 1);
+        std::isfinite(excess))
+        d_doppler = std::clamp(
+            d_doppler * std::exp(doppler_step * std::min(excess, largest_excess)),
+            least_doppler, most_doppler);
+    const float by_chance = expected * chance_limit(std::max(expected, 1.0f));
+    return (explained / sharper - by_chance) / static_cast<float>(bins);
+}
+
+const vector_f& channel_tracker::response()
+{
+    d_dft.forward(d_values.data(), d_response.data());
+    return d_response;
 }
 
 void channel_tracker::scale(float gain)

@@ -22,13 +22,17 @@ public:
     //! before its prefix ends, to hold the least of its neighbours.
     size_t start(const sparse_channel& fitted);
 
-    //! Moves on by so many symbols. Returns what the DFT has in each bin, for a carrier
-    //! of value 1.
-    const vector_f& predict(float symbols);
+    //! Moves on by so many symbols.
+    void predict(float symbols);
+
+    //! What the DFT has in each bin, for a carrier of value 1.
+    const vector_f& response();
 
     //! Takes the log-likelihood's gradient for each bin's response, which it overwrites,
-    //! and the sum and the sum of squares of the bins' Fisher information.
-    void correct(vector_f& gradient, double information, double squared);
+    //! and the sum and the sum of squares of the bins' Fisher information. Returns the
+    //! share of the symbol's errors that the correction explains, beyond what it would of
+    //! noise.
+    float correct(vector_f& gradient, double information, double squared);
 
     void scale(float gain);
 
@@ -59,7 +63,8 @@ private:
     std::vector<float> d_variances, d_rate_variances, d_covariances;
     std::vector<float> d_powers,
         d_mobilities; //!< the power in proportion to which each changes
-    std::vector<float> d_surprises;
+    std::vector<float> d_gains,
+        d_surprises; //!< in likelihood; squared, scaled innovations
     vector_f d_response;
     size_t d_backoff = 0;
     float d_faint = 0;   //!< the power of a path that may yet fade in

@@ -7,6 +7,10 @@
 namespace gr::fde::detail {
 namespace {
 
+//! A symbol is equalized again if the correction that it gave the channel explains this
+//! share of its errors. That is seldom, unless the channel changes fast.
+constexpr float worth_a_second_look = 0.1f;
+
 //! So many symbols in a row without the signal end a frame. A pulse can spoil two.
 constexpr size_t absences_that_end = 3;
 
@@ -116,12 +120,15 @@ ofdm_symbol ofdm_stream::demodulate()
     const double lateness =
         d_front.read(d_queue, d_radio.settled(), at, d_layout.size, d_bins.data());
     d_dft.forward(d_bins.data(), d_bins.data());
-    const vector_f& response = d_channel.predict(std::exchange(f.symbols_passed, 1));
-    const symbol_fit::result& found =
-        d_symbol.run({ f.index, d_bins.data(), response.data(), d_noise, lateness,
-                       d_sync.variances(), f.choice });
-    if (found.is_present)
-        track(found);
+    d_channel.predict(std::exchange(f.symbols_passed, 1));
+    const symbol_fit::input heard{ f.index, d_bins.data(), d_channel.response().data(),
+                                   d_noise, lateness,      d_sync.variances(),
+                                   f.choice };
+    const symbol_fit::result& found = d_symbol.run(heard);
+    if (found.is_present && track(found) > worth_a_second_look) {
+        d_channel.response(); // which `heard` points to
+        d_symbol.run(heard);
+    }
     d_sync.advance(real(d_layout.period()));
 
     d_last_heard = std::llround(at.centre + real(d_layout.size) / 2);
@@ -141,14 +148,15 @@ ofdm_symbol ofdm_stream::demodulate()
     return symbol;
 }
 
-void ofdm_stream::track(const symbol_fit::result& found)
+//! Returns the share of its errors that were the channel's.
+float ofdm_stream::track(const symbol_fit::result& found)
 {
     d_sync.correct(found);
     const symbol_fit::lesson told = d_symbol.teach(d_gradient, d_noise);
     if (found.gain != 1)
         d_channel.scale(found.gain);
-    d_channel.correct(d_gradient, told.information, told.squared);
     d_quality.add(found);
+    return d_channel.correct(d_gradient, told.information, told.squared);
 }
 
 //! Whether no preamble starts before most of this symbol is over.

@@ -75,7 +75,7 @@ private:
     bool has_samples(const tuning& symbol) const;
     void start_frame(const preamble_search::candidate& found);
     ofdm_symbol demodulate();
-    void track(const symbol_fit::result& found);
+    float track(const symbol_fit::result& found);
     void end_frame();
     void wait();
 

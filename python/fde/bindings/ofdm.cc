@@ -27,18 +27,26 @@ template <class Block, class Bound>
 void add_link_figures(Bound bound)
 {
     bound
-        .def("locked", &Block::locked, without_gil(),
-             "Whether the last frame's symbols fitted a constellation.")
-        .def("frames", &Block::frames, without_gil(),
-             "How many preambles it has found in this run.")
-        .def("evm_db", &Block::evm_db, without_gil(),
-             "The error of the last few hundred carriers against their decisions.")
-        .def("carrier_offset", &Block::carrier_offset, without_gil(),
-             "That of the last frame, in carrier spacings.")
-        .def("clock_offset", &Block::clock_offset, without_gil(),
-             "Over the last frames, as a ratio; positive if the symbols come fast.")
-        .def("coefficients", &Block::coefficients, without_gil(),
-             "The last frame's channel. Its conjugate branch is the radio's image.");
+        .def(
+            "locked", [](const Block& self) { return self.locked(); }, without_gil(),
+            "Whether the last frame's symbols fitted a constellation.")
+        .def(
+            "frames", [](const Block& self) { return self.frames(); }, without_gil(),
+            "How many preambles it has found in this run.")
+        .def(
+            "evm_db", [](const Block& self) { return self.evm_db(); }, without_gil(),
+            "The error of the last few hundred carriers against their decisions.")
+        .def(
+            "carrier_offset", [](const Block& self) { return self.carrier_offset(); },
+            without_gil(), "That of the last frame, in carrier spacings.")
+        .def(
+            "clock_offset", [](const Block& self) { return self.clock_offset(); },
+            without_gil(),
+            "Over the last frames, as a ratio; positive if the symbols come fast.")
+        .def(
+            "coefficients", [](const Block& self) { return self.coefficients(); },
+            without_gil(),
+            "The last frame's channel. Its conjugate branch is the radio's image.");
 }
 
 void bind_ofdm_arrays(py::module_& module)

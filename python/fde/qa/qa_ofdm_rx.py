@@ -120,13 +120,12 @@ class StandIn(Case):
         self.assert_refused("first row", fde.ofdm_rx, occupied_carriers=[[], [1]])
 
     def test_on_poor_channels(self):
-        least = [100, 95, 98, 98, 100, 100, 95, 60, 65, 60, 20]
+        least = [100, 95, 98, 98, 100, 100, 95, 60, 65, 60, 35]
         for (name, link), floor in zip(compare_ofdm.LINKS.items(), least, strict=True):
             with self.subTest(name):
                 ours, stock = link.shares(60, 2)
                 self.assertGreaterEqual(ours, floor)
-                # The manual says that at the highest Doppler the stock receiver is ahead.
-                self.assertGreaterEqual(ours, stock - (20 if link.doppler > 0.04 else 2))
+                self.assertGreaterEqual(ours, stock - 2)
 
 
 class Replacing(Generating):
