@@ -23,7 +23,7 @@ def through(source: Any, stages: list[Any], sink: Any) -> Any:
 
 
 def noise(rng: np.random.Generator, *shape: int) -> Samples:
-    return (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / 2 ** 0.5
+    return np.asarray(rng.normal(size=shape) + 1j * rng.normal(size=shape), complex) / 2 ** 0.5
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Link:
 
     def faded(self, frame: Samples, rng: np.random.Generator) -> Samples:
         """Each echo is a sum of scatterers, after Jakes."""
-        y = np.r_[frame, np.zeros(self.echoes)]
+        y: Samples = np.r_[frame, np.zeros(self.echoes)]
         turns = np.arange(len(frame)) * self.doppler / FFT_LEN
         powers = np.exp(-3 * np.arange(self.echoes) / max(self.echoes, 1))
         for delay, power in enumerate(powers, 1):
@@ -71,7 +71,7 @@ class Link:
         x += noise(rng, len(x)) * 10 ** (-self.snr_db / 20) + self.tone * np.exp(2.9j * n)
         if self.image:
             x = fde.engine(fde.iq_impairment(1.5, 8, 0.2)).process(x).astype(complex)
-        return x + self.dc
+        return np.asarray(x + self.dc, complex)
 
     def shares(self, count: int, seed: int) -> list[float]:
         """Ours and the stock receiver's, in percent."""

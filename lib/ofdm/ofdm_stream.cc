@@ -121,12 +121,12 @@ ofdm_symbol ofdm_stream::demodulate()
         d_front.read(d_queue, d_radio.settled(), at, d_layout.size, d_bins.data());
     d_dft.forward(d_bins.data(), d_bins.data());
     d_channel.predict(std::exchange(f.symbols_passed, 1));
-    const symbol_fit::input heard{ f.index, d_bins.data(), d_channel.response().data(),
-                                   d_noise, lateness,      d_sync.variances(),
-                                   f.choice };
+    symbol_fit::input heard{ f.index, d_bins.data(), d_channel.response().data(),
+                             d_noise, lateness,      d_sync.variances(),
+                             f.choice };
     const symbol_fit::result& found = d_symbol.run(heard);
     if (found.is_present && track(found) > worth_a_second_look) {
-        d_channel.response(); // which `heard` points to
+        heard.response = d_channel.response().data();
         d_symbol.run(heard);
     }
     d_sync.advance(real(d_layout.period()));

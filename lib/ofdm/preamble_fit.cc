@@ -11,12 +11,14 @@ namespace {
 constexpr double least_noise = 1e-6;
 
 //! The fit has settled when a round gains fewer nepers than these: by the taps, and by
-//! the tuning or the radio. For a short preamble the first would be too large a share of
-//! the noise.
-constexpr double least_tap_gain = 80, most_idle_share = 0.25, least_gain = 8;
+//! the tuning or the radio.
+constexpr double least_tap_gain = 80, least_gain = 8;
 
-//! A clock that is far off needs the most, since it is found from the middle of the band
-//! outwards.
+//! However short the preamble, a round that takes this share off the noise is progress.
+constexpr double most_idle_share = 0.25;
+
+//! A clock that is far off needs the most rounds, since it is found from the middle of
+//! the band outwards.
 constexpr int most_rounds = 24;
 
 //! A sample loses weight if the mean error of so many around it is so many times the
@@ -24,13 +26,16 @@ constexpr int most_rounds = 24;
 constexpr size_t error_window = 4;
 constexpr float misfit = 3;
 
+//! A step of gain counts if it is this share of the amplitude, and so many deviations.
+constexpr double least_gain_step = 0.25, step_deviations = 5;
+
 //! Of a clock's offset before any evidence.
 constexpr double drift_deviation = 150e-6;
 
 //! Values in each band that has its own noise level, when the evidence is weighed.
 constexpr size_t band_values = 8;
 
-//! In nepers. In a million symbols of data, the search finds about one place with more.
+//! In nepers. Symbols of data, which are most like a preamble, seldom reach 15.
 constexpr double least_evidence = 22;
 
 //! Nothing so weak could be received, and a long stretch of noise can give that much
@@ -41,6 +46,7 @@ constexpr double least_band_snr = 0.15;
 //! leaks into all of them, and would seem to be explained in each.
 constexpr double least_spread = 0.2;
 
+//! Of a FIR differentiator that holds to about 0.4 of the sample rate.
 constexpr size_t differentiator_reach = 8;
 
 } // namespace
@@ -57,6 +63,7 @@ preamble_fit::preamble_fit(const ofdm_layout& layout)
       d_regressor(padded(d_length + 2 * radio_correction::image_reach)),
       d_bins(layout.size),
       d_weights(d_samples.size()),
+      d_ones(d_samples.size(), 1),
       d_errors(d_length + error_window),
       d_signal_spectrum(layout.size),
       d_noise_spectrum(layout.size)
@@ -84,7 +91,7 @@ bool preamble_fit::run(const sample_queue& queue,
                  2 * pi * found.carrier, static_cast<float>(unit_gain(variance, 1)) };
     d_channel.clear();
     d_noise = INFINITY;
-
+    d_first_trusted = 0;
     front.read(queue, radio.trial(), d_tuning, d_length, d_samples.data());
 
     // The radio and the clock cost most and seldom matter, so they wait for the rest to
@@ -97,12 +104,19 @@ bool preamble_fit::run(const sample_queue& queue,
         measure_residual();
         d_channel.refine(d_residual.data(), d_weights.data(), d_noise);
         measure_residual();
-        const double carrier = d_tuning.carrier, carrier_gain = refine_carrier();
+        if (round == 0 && has_gain_step()) {
+            d_first_trusted = d_length / 2;
+            d_channel.clear();
+            d_noise = INFINITY;
+            continue;
+        }
+        const tuning read_with = d_tuning;
+        const double carrier_gain = refine_carrier();
         const bool has_settled =
             d_noise > (1 - least_progress) * std::exchange(before, d_noise) &&
             carrier_gain < least_gain;
         if (has_settled || is_correcting || round + 1 == most_rounds) {
-            is_correcting = refine_radio(front, radio, carrier) +
+            is_correcting = refine_radio(front, radio, read_with) +
                                 refine_clock(front.resamples(d_tuning, d_length)) >
                             least_gain;
             if (!std::isfinite(d_tuning.drift + d_tuning.carrier))
@@ -111,8 +125,8 @@ bool preamble_fit::run(const sample_queue& queue,
                 break;
             front.read(queue, radio.trial(), d_tuning, d_length, d_samples.data());
         } else {
-            front.turn(d_samples.data(), d_length, 0, carrier - d_tuning.carrier,
-                       d_samples.data());
+            front.turn(d_samples.data(), d_length, read_with.phase - d_tuning.phase,
+                       read_with.carrier - d_tuning.carrier, d_samples.data());
         }
     }
     d_channel.fit_trends(d_residual.data(), d_weights.data());
@@ -142,6 +156,7 @@ void preamble_fit::measure_residual()
             const float share = limit / (around > limit ? around : limit);
             d_weights[n] = share * share;
         });
+        std::fill_n(d_weights.begin(), d_first_trusted, 0);
         const float weight =
             wide_sum(d_length, [this](size_t n) { return d_weights[n]; });
         const float error =
@@ -152,12 +167,38 @@ void preamble_fit::measure_residual()
     });
 }
 
+//! Whether the start has another level than the rest, as while an AGC settles. If it is
+//! the stronger part, the weights alone would keep it, and drop the part that the data
+//! follow.
+bool preamble_fit::has_gain_step() const
+{
+    if (d_length < 2 * d_layout.size) // half of it would not show the channel
+        return false;
+    const auto gain_and_variance = [this](size_t first, size_t count) {
+        const gr_complex* model = d_channel.model() + first;
+        const auto with = [&](const gr_complex* x) {
+            return double{ std::abs(
+                d_kernels.weighted_inner(x, model, d_ones.data(), count)) };
+        };
+        const double own = with(model) + FLT_MIN;
+        return std::pair(with(&d_samples[first]) / own,
+                         d_noise / (2 * own * d_layout.occupancy()));
+    };
+    const auto [early, early_variance] = gain_and_variance(0, d_length / 4);
+    const auto [late, late_variance] = gain_and_variance(d_length / 2, d_length / 2);
+    return std::abs(early - late) >
+           std::max(least_gain_step * std::max(early, late),
+                    step_deviations * std::sqrt(early_variance + late_variance));
+}
+
 // These are steps of Gauss and Newton's method. Each returns its gain in nepers.
 
 double preamble_fit::refine_carrier()
 {
     const gr_complex* model = d_channel.model();
-    const auto centre = static_cast<float>(d_length - 1) / 2;
+    // It turns about the middle of the trusted samples, whose phase the taps already
+    // have.
+    const auto centre = static_cast<float>(d_first_trusted + d_length - 1) / 2;
     for (int n = 0; n < static_cast<int>(d_length); ++n)
         d_regressor[n] = (static_cast<float>(n) - centre) * model[n];
     const auto with = [this](const vector_f& x) {
@@ -169,6 +210,7 @@ double preamble_fit::refine_carrier()
     d_carrier_variance = 1 / (2 * with(d_regressor).real() / d_noise + 1 / prior);
     const double step = d_carrier_variance * 2 * with(d_residual).imag() / d_noise;
     d_tuning.carrier += step;
+    d_tuning.phase -= step * real(d_first_trusted) / 2;
     return step * step / (2 * d_carrier_variance);
 }
 
@@ -197,13 +239,15 @@ double preamble_fit::refine_clock(bool is_resampled)
     return information / 2 * std::pow(drift - std::exchange(d_tuning.drift, drift), 2);
 }
 
-double
-preamble_fit::refine_radio(const front_end& front, radio_estimator& radio, double carrier)
+double preamble_fit::refine_radio(const front_end& front,
+                                  radio_estimator& radio,
+                                  const tuning& read_with)
 {
     gr_complex* model = &d_regressor[radio_correction::image_reach];
     std::fill(d_regressor.begin(), d_regressor.end(), 0);
-    front.turn(d_channel.model(), d_length, 0, carrier, model);
-    front.turn(d_residual.data(), d_length, 0, carrier, d_turned.data());
+    front.turn(d_channel.model(), d_length, read_with.phase, read_with.carrier, model);
+    front.turn(d_residual.data(), d_length, read_with.phase, read_with.carrier,
+               d_turned.data());
     return radio.refine(
         { model, d_turned.data(), d_weights.data(), d_noise, d_tuning.gain });
 }
@@ -253,6 +297,7 @@ double preamble_fit::evidence()
     for (float& power : d_noise_spectrum)
         power =
             static_cast<float>(std::max(scale * power, least_noise * real(size) / 10));
+    sum *= wide_sum(d_length, [this](size_t n) { return d_weights[n]; }) / real(d_length);
     // In another symbol the prefix repeats what follows, and is no evidence of its own.
     return sum * real(size) / real(d_layout.period()) - d_channel.occam_cost();
 }

@@ -38,9 +38,11 @@ public:
 
 private:
     void measure_residual();
+    bool has_gain_step() const;
     double refine_carrier();
     double refine_clock(bool is_resampled);
-    double refine_radio(const front_end& front, radio_estimator& radio, double carrier);
+    double
+    refine_radio(const front_end& front, radio_estimator& radio, const tuning& read_with);
     void take_spectrum(const vector_f& x, std::vector<float>& powers);
     double evidence();
 
@@ -53,9 +55,10 @@ private:
     vector_f d_differentiator;
 
     tuning d_tuning{};
+    size_t d_first_trusted = 0; //!< samples before it have no weight
     double d_noise = 0, d_carrier_variance = 0, d_drift_variance = 0;
     vector_f d_samples, d_residual, d_turned, d_regressor, d_bins;
-    std::vector<float> d_weights, d_errors, d_signal_spectrum, d_noise_spectrum;
+    std::vector<float> d_weights, d_ones, d_errors, d_signal_spectrum, d_noise_spectrum;
 };
 
 } // namespace gr::fde::detail

@@ -28,7 +28,8 @@ public:
     {
         // Over a preamble, a random walk of the phase looks partly like a carrier.
         const double walk = d_phase_noise / (d_period * d_length);
-        d_phase = { 0, fit.at_centre().carrier, 0, fit.carrier_variance() + walk };
+        d_phase = { fit.at_centre().phase, fit.at_centre().carrier, 0,
+                    fit.carrier_variance() + walk };
         d_timing = { 0, fit.at_centre().drift, 0, fit.drift_variance() };
         d_nominal_centre = fit.at_centre().centre;
         d_gain = fit.at_centre().gain;

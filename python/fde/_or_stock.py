@@ -5,7 +5,7 @@ import importlib
 import warnings
 from typing import Any
 
-from . import _replacing, fde_python
+from . import _replacing
 
 
 def resampler_taps(kind: str, taps: Any, rate: float, filters: int, attenuation: float) -> Any:

@@ -85,7 +85,7 @@ ofdm_format::symbol_table both_levels(const vector_f& header, const vector_f& pa
     const float size = std::abs(payload[0]);
     vector_f other = payload;
     for (gr_complex& point : other)
-        point *= (size > 1.5f ? 1 : 2) / size;
+        point *= (size > 1.5f ? 1.0f : 2.0f) / size;
     return { header, payload, other };
 }
 

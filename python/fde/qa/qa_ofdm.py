@@ -124,6 +124,18 @@ class Frames(Case):
         self.assertGreater(np.median(variances[15]), typical + 12)
         self.assertLess(np.median(variances[17:]), typical + 2)
 
+    def test_the_gain_may_settle_during_the_first_half_of_the_preamble(self):
+        f = Format(orders=(16,))
+        f.preamble = wifi_soft_bits.preamble()
+        for gain, count in (3j, 100), (0.3, 110), (-2, 150), (0, 60):
+            x, sent = Scene(f, carrier=0.8).air()
+            for start, _, _ in sent:
+                x[int(start):][:count] *= gain
+            frames = fde.receive_ofdm(x, f.ours())
+            self.assertEqual(len(frames), len(sent))
+            for frame, (_, data, _) in zip(frames, sent):
+                self.assert_close(frame.symbols[:len(data)], data, 0.07)
+
     def test_bad_samples_spoil_only_their_own_frames(self):
         x, sent = Scene(frames=12, gap=0).air()
         bad = [np.nan, np.inf, 1e30, 1e11, -9e11j, 1e-40]
@@ -176,8 +188,10 @@ class Frames(Case):
                 ("pilot_symbols do not match", {"pilot_symbols": [[1], [1, 1]]}),
                 ("pilot_symbols do not match", {"pilot_symbols": []}),
                 ("pilot_symbols", {"pilot_symbols": [[np.nan]]}),
-                ("preamble is empty", {"preamble": []}), ("preamble.*zeros", {"preamble": [0] * 20}),
-                ("length of preamble", {"preamble": [1]}), ("preamble", {"preamble": [np.inf] * 20}),
+                ("preamble is empty", {"preamble": []}),
+                ("preamble.*zeros", {"preamble": [0] * 20}),
+                ("length of preamble", {"preamble": [1]}),
+                ("preamble", {"preamble": [np.inf] * 20}),
                 ("constellations is empty", {"constellations": []}),
                 ("constellation.*two different", {"constellations": [[1]]})]:
             self.assert_refused(words, fde.ofdm_format, **good | change)

@@ -9,7 +9,7 @@ import yaml
 from companion import Generating, example
 from gnuradio import blocks, digital, fde, gr
 from gnuradio.grc.core.platform import Platform
-from support import ROOT, Case, limit_calls, noise, tag
+from support import ROOT, Case, Feed, limit_calls, noise, tag, wait_until
 
 sys.path.append(str(ROOT / "examples"))
 import compare_ofdm  # noqa: E402
@@ -110,6 +110,21 @@ class StandIn(Case):
                  if each[1] in ("gap", "packet_length", "mine")]
         self.assertEqual(found, [(0, "packet_length", "20"), (20, "mine", "1"),
                                  (20, "packet_length", "30")])
+
+    def test_locking_the_flowgraph_within_a_frame_loses_nothing(self):
+        packets = packets_of(60, 60)
+        graph, source, receiver, sink = (gr.top_block(), Feed(1), fde.ofdm_rx(),
+                                         blocks.vector_sink_b())
+        graph.connect(source, receiver, sink)
+        graph.start()
+        first, rest = np.split(sent(packets), [700])
+        source.queue.append(first)
+        wait_until(lambda: receiver.nitems_read(0) == len(first))
+        graph.lock()
+        graph.unlock()
+        source.queue += [rest, None]
+        graph.wait()
+        self.assertEqual(bytes(sink.data()), b"".join(packets))
 
     def test_bad_settings_are_refused_by_name(self):
         self.assert_refused("bps_payload.*4", fde.ofdm_rx, bps_payload=4)
