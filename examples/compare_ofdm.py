@@ -23,7 +23,7 @@ def through(source: Any, stages: list[Any], sink: Any) -> Any:
 
 
 def noise(rng: np.random.Generator, *shape: int) -> Samples:
-    return np.asarray(rng.normal(size=shape) + 1j * rng.normal(size=shape), complex) / 2 ** 0.5
+    return np.asarray((rng.normal(size=shape) + 1j * rng.normal(size=shape)) / 2 ** 0.5, complex)
 
 
 @dataclass
