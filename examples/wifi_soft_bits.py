@@ -70,7 +70,7 @@ def main() -> None:
         sys.exit(f"{parser.prog}: {error}")
     for start, (bits, soft) in found.items():
         print(f"at sample {start}: {(len(soft) - 48) // (48 * bits)} symbols of {NAMES[bits]}")
-    print(len(found), "frames")
+    print("frames:", len(found))
 
 
 if __name__ == "__main__":

@@ -34,12 +34,14 @@ public:
     //! noise.
     float correct(vector_f& gradient, double information, double squared);
 
+    //! For a step in the level.
     void scale(float gain);
 
     //! The impulse response, for samples in and samples out, with so many before the
     //! strongest path and after it.
     vector_f taps_around_strongest(size_t reach) const;
 
+    //! How fast the channel changes.
     void forget();
 
 private:
@@ -61,14 +63,14 @@ private:
     // vectorise.
     vector_f d_values, d_rates;
     std::vector<float> d_variances, d_rate_variances, d_covariances;
-    std::vector<float> d_powers,
-        d_mobilities; //!< the power in proportion to which each changes
-    std::vector<float> d_gains,
-        d_surprises; //!< in likelihood; squared, scaled innovations
+    std::vector<float> d_powers;     //!< with a 0 at either end
+    std::vector<float> d_mobilities; //!< each tap changes in proportion to this power
+    std::vector<float> d_gains;      //!< in likelihood, by each tap's correction
+    std::vector<float> d_surprises;  //!< the same, scaled to have a known mean
     vector_f d_response;
     size_t d_backoff = 0;
     float d_faint = 0;   //!< the power of a path that may yet fade in
-    float d_doppler = 0; //!< the paths' mean square, in radians a symbol
+    float d_doppler = 0; //!< its mean square, in squared radians a symbol
 };
 
 } // namespace gr::fde::detail

@@ -33,7 +33,8 @@ public:
         d_frame_weight = kept * d_frame_weight + count;
         d_decisions += count;
         if (d_decisions >= least_decisions)
-            d_locked = d_misfit < worst_misfit * d_frame_weight;
+            d_locked =
+                d_misfit < (d_locked ? misfit_to_keep : misfit_to_lock) * d_frame_weight;
     }
 
     //! A frame too short to judge leaves things as they are, unless it had nothing of
@@ -46,10 +47,10 @@ private:
     //! In carriers.
     static constexpr double memory = 500, least_decisions = 64;
 
-    //! The mean squared error, over the constellation's least squared distance. Here
-    //! about 3% of the decisions are wrong. Points that lie anywhere give twice as much,
-    //! or more.
-    static constexpr double worst_misfit = 1.0 / 12;
+    //! The mean squared error, over the constellation's least squared distance. About 3%
+    //! of the decisions are wrong at the first, and 7% at the second. Points that lie
+    //! anywhere give 1/6.
+    static constexpr double misfit_to_lock = 1.0 / 12, misfit_to_keep = 1.0 / 9;
 
     static constexpr double least_error = 1e-15;
 

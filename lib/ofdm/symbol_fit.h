@@ -98,14 +98,15 @@ private:
     std::vector<vector_f> d_levels; //!< of each constellation's rails, if it is square
 
     // The pilots come first, and then the data.
-    size_t d_pilots = 0, d_filled = 0, d_count = 0;
+    size_t d_pilots = 0, d_count = 0;
+    size_t d_filled = 0; //!< any after these are empty
     std::vector<uint32_t> d_bins;
     vector_f d_symbols, d_responses;
     std::vector<float> d_carriers, d_noises, d_precisions, d_variances;
     std::vector<float> d_errors; //!< the posterior mean of |symbol − sent|²
     std::vector<float> d_shares; //!< what each tells, over what a pilot would
-    std::vector<float> d_pulls,
-        d_weights; //!< each one's gradient and information for its phase
+    //! The log-likelihood's gradient for each one's phase, and its Fisher information.
+    std::vector<float> d_pulls, d_weights;
     decisions d_best, d_rival;
 
     phase_line d_prior; //!< variances

@@ -320,7 +320,7 @@ class Wifi(Case):
         path = self.scratch() / "air.cf32"
         (x + 0.3 * noise(len(x), 1)).astype(np.complex64).tofile(path)
         said, frames = self.soft_bits_of(path)
-        self.assertEqual(said, "at sample 77: 3 symbols of 16-QAM\n1 frames\n")
+        self.assertEqual(said, "at sample 77: 3 symbols of 16-QAM\nframes: 1\n")
         np.testing.assert_array_equal(frames["77"] > 0, bits)
 
     def test_real_frames_are_clean(self):
