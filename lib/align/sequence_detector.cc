@@ -8,7 +8,7 @@ namespace {
 
 //! A window of four sequences wastes a quarter of its work. A longer one gains little,
 //! and has to be waited for.
-constexpr size_t sequences_a_window = 4, least_window = 256;
+constexpr size_t sequences_a_window = 4;
 
 //! A stretch with less of a scan's energy than this has only the transform's rounding.
 constexpr double rounding_share = 1e-9;
@@ -58,9 +58,8 @@ sequence_detector::sequence_detector(const vector_f& sequence,
             tap = gain * std::conj(tap);
         spans.push_back({ taps.data(), nullptr, taps.size() });
     }
-    const size_t window = ceil_power_of_two(std::max(
-        least_places > 0 ? length() + least_places - 1 : sequences_a_window * length(),
-        least_window));
+    const size_t window = window_for(least_places > 0 ? length() + least_places - 1
+                                                      : sequences_a_window * length());
     d_bank = make_window_filter(window, spans);
     d_correlation.resize(window - length() + 1);
     d_likeness.resize(d_correlation.size());

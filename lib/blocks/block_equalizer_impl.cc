@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/runtime/streaming_block.h"
+#include "blocks/runtime/tag_edits.h"
 #include "fft/denormals.h"
 #include "filter/circular_filter.h"
 #include "support/errors.h"
@@ -55,7 +56,7 @@ private:
     void edit(const coefficient_edit& parts)
     {
         d_filter.edit(parts);
-        d_before_tags->reset();
+        d_tags.keep();
     }
 
     void run(work_call& c) override
@@ -82,13 +83,12 @@ private:
             d_has_started = true;
             d_gathered = 0;
         }
-        if (!pmt::eq(tag.key, coefficients_key()))
-            return;
-        if (const auto before = d_before_tags.lock(); !*before)
-            *before = d_filter.bins();
-        obey(*d_logger, "fde_coefficients tag",
-             [&] { d_filter.edit(read_coefficient_message(tag.value, true)); });
-        d_filter.take_change();
+        if (d_tags.follow(
+                tag, *d_logger, [this] { return d_filter.bins(); },
+                [this](const pmt::pmt_t& value) {
+                    d_filter.edit(read_coefficient_message(value, true));
+                }))
+            d_filter.take_change();
     }
 
     //! Takes up to `most` samples, and returns how many.
@@ -112,12 +112,12 @@ private:
     {
         d_gathered = 0;
         d_has_started = !d_start_key;
-        if (const auto earlier = std::exchange(*d_before_tags.lock(), std::nullopt))
+        if (const auto earlier = d_tags.undo())
             d_filter.set(*earlier);
     }
 
     circular_filter d_filter;
-    guarded<std::optional<bin_set>> d_before_tags; //!< what tags change lasts for one run
+    tag_edits<bin_set> d_tags;
     size_t d_size, d_prefix;
     pmt::pmt_t d_start_key; //!< null if there is none
     vector_f d_held;        //!< a block that comes in pieces

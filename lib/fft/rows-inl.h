@@ -52,6 +52,12 @@ struct row {
 };
 
 template <size_t L>
+HWY_INLINE float lane_sum(vec<L> x)
+{
+    return hn::GetLane(hn::SumOfLanes(tag<L>(), x));
+}
+
+template <size_t L>
 HWY_INLINE row<L> zero_row()
 {
     return { hn::Zero(tag<L>()), hn::Zero(tag<L>()) };

@@ -4,6 +4,7 @@
 #include "ofdm/layout.h"
 #include "support/errors.h"
 #include <numeric>
+#include <tuple>
 
 namespace gr::fde {
 
@@ -118,6 +119,12 @@ void note_preamble_band(ofdm_layout& layout)
 
 } // namespace
 
+std::pair<size_t, size_t> ofdm_layout::checked_sizes(int fft_len, int cp_len)
+{
+    return { within("fft_len", fft_len, 16, 32768),
+             within("cp_len", cp_len, 0, fft_len) };
+}
+
 ofdm_format::ofdm_format(int fft_len,
                          int cp_len,
                          const carrier_table& occupied_carriers,
@@ -128,8 +135,7 @@ ofdm_format::ofdm_format(int fft_len,
                          int max_symbols)
 {
     ofdm_layout layout{};
-    layout.size = within("fft_len", fft_len, 16, 32768);
-    layout.prefix = within("cp_len", cp_len, 0, fft_len);
+    std::tie(layout.size, layout.prefix) = ofdm_layout::checked_sizes(fft_len, cp_len);
     layout.max_symbols = at_least("max_symbols", max_symbols, 1);
     layout.data = checked_bins("occupied_carriers", occupied_carriers, fft_len);
     if (std::all_of(layout.data.begin(), layout.data.end(),

@@ -27,8 +27,6 @@ HWY_INLINE row<L> load_in_order(const gr_complex* x)
     return load_samples<L>(floats(x));
 }
 HWY_INLINE void store_in_order(row<L> x, gr_complex* to) { store_samples(x, floats(to)); }
-HWY_INLINE float lane_sum(vec<L> x) { return hn::GetLane(hn::SumOfLanes(d, x)); }
-
 //! exp(2πj·turns) to five digits, at a third of the cost of the library's sine and
 //! cosine.
 HWY_INLINE row<L> rough_phasor(vec<L> turns)
@@ -100,7 +98,7 @@ weighted_inner(const gr_complex* a, const gr_complex* b, const float* weights, s
         sum = { hn::Add(sum.re, hn::IfThenElseZero(counts, hn::Mul(w, re))),
                 hn::Add(sum.im, hn::IfThenElseZero(counts, hn::Mul(w, im))) };
     }
-    return { lane_sum(sum.re), lane_sum(sum.im) };
+    return { lane_sum<L>(sum.re), lane_sum<L>(sum.im) };
 }
 
 //! e^x to four digits, for x from −out_of_reach to 0. It is a third of the library's
@@ -171,13 +169,23 @@ HWY_INLINE posterior weigh_points(const decision_job& job, row<L> z, vec<L> prec
     return p;
 }
 
+HWY_INLINE vec<L> precision_at(const decision_job& job, size_t i)
+{
+    return hn::Mul(hn::LoadU(d, job.precisions + i), hn::Set(d, job.scale));
+}
+
+//! What a squared distance counts against a hypothesis, in nepers.
+HWY_INLINE vec<L> cost_of(vec<L> distance, vec<L> precision)
+{
+    return hn::Min(hn::Mul(precision, distance), hn::Set(d, outlier_distance));
+}
+
 float decide(const decision_job& job)
 {
     vec<L> likelihood = hn::Zero(d);
     for (size_t i = 0; i < job.count; i += L) {
         const row<L> z = load_in_order(job.symbols + i);
-        const vec<L> precision =
-            hn::Mul(hn::LoadU(d, job.precisions + i), hn::Set(d, job.scale));
+        const vec<L> precision = precision_at(job, i);
         posterior p;
         if (job.are_levels) {
             p = weigh_points<true>(job, z, precision);
@@ -193,14 +201,13 @@ float decide(const decision_job& job)
                        job.means + i);
         hn::StoreU(p.doubt, d, job.doubts + i);
         const vec<L> own =
-            hn::Sub(hn::Log(d, p.weight), hn::Min(hn::Mul(precision, p.least_distance),
-                                                  hn::Set(d, outlier_distance)));
+            hn::Sub(hn::Log(d, p.weight), cost_of(p.least_distance, precision));
         likelihood =
             hn::Add(likelihood, hn::IfThenElseZero(hn::FirstN(d, job.count - i), own));
     }
     const auto points =
         static_cast<float>(job.point_count * (job.are_levels ? job.point_count : 1));
-    return lane_sum(likelihood) - static_cast<float>(job.count) * std::log(points);
+    return lane_sum<L>(likelihood) - static_cast<float>(job.count) * std::log(points);
 }
 
 float likelihood_bound(const decision_job& job)
@@ -208,17 +215,15 @@ float likelihood_bound(const decision_job& job)
     vec<L> sum = hn::Zero(d);
     for (size_t i = 0; i < job.count; i += L) {
         const row<L> z = load_in_order(job.symbols + i);
-        const vec<L> precision =
-            hn::Mul(hn::LoadU(d, job.precisions + i), hn::Set(d, job.scale));
+        const vec<L> precision = precision_at(job, i);
         const vec<L> distance =
             job.are_levels ? hn::Add(least_distance<true>(job, z),
                                      least_distance<true>(job, row<L>(z.im, z.re)))
                            : least_distance<false>(job, z);
         sum = hn::Add(sum, hn::IfThenElseZero(hn::FirstN(d, job.count - i),
-                                              hn::Min(hn::Mul(precision, distance),
-                                                      hn::Set(d, outlier_distance))));
+                                              cost_of(distance, precision)));
     }
-    return -lane_sum(sum);
+    return -lane_sum<L>(sum);
 }
 
 ofdm_kernels own_kernels()

@@ -13,6 +13,9 @@ struct ofdm_layout {
 
     static const ofdm_layout& of(const ofdm_format& format) { return *format.d_layout; }
 
+    //! Returns fft_len and cp_len, or refuses one by name.
+    static std::pair<size_t, size_t> checked_sizes(int fft_len, int cp_len);
+
     size_t period() const { return prefix + size; }
 
     const bin_row& data_of(size_t symbol) const { return data[symbol % data.size()]; }

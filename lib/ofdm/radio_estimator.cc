@@ -31,6 +31,7 @@ radio_estimator::radio_estimator(size_t length) : d_length(length)
         d_basis[term] = polynomials.with_terms(only).conjugate();
     }
     d_regressors.fill(padded(length));
+    std::fill(d_regressors.back().begin(), d_regressors.back().end(), -1); // the DC's
 }
 
 void radio_estimator::begin(complex_d mean, double variance)
@@ -53,7 +54,6 @@ double radio_estimator::refine(const observation& seen)
         d_kernels.add_conjugate_fir(seen.model, d_length, d_basis[term].data(),
                                     d_basis[term].size(), regressor.data());
     }
-    std::fill(d_regressors.back().begin(), d_regressors.back().end(), -1);
     const auto product = [&](const gr_complex* a, size_t term) {
         return complex_d(d_kernels.weighted_inner(a, d_regressors[term].data(),
                                                   seen.weights, d_length)) /

@@ -88,6 +88,7 @@ const symbol_fit::result& symbol_fit::run(const input& in)
         }
         finish();
     });
+    d_result.phase_prior = d_prior.phase;
     return d_result;
 }
 
@@ -133,7 +134,6 @@ void symbol_fit::turn_to(const phase_line& turn)
 void symbol_fit::start_from_pilots()
 {
     d_result.gain = 1;
-    d_result.phase_prior = d_prior.phase;
     complex_d product = 0;
     double known = 0, heard = 0;
     for (size_t i = 0; i < d_pilots; ++i) {
@@ -149,7 +149,7 @@ void symbol_fit::start_from_pilots()
     const double variance = std::max(disagreement, 1.0) / (2 * known); // of each
     if (d_pilots >= least_witnesses && size * size > jump_significance * 2 * variance) {
         if (angle * angle > jump_significance * (d_prior.phase + variance))
-            d_result.phase_prior = d_prior.phase = angle * angle;
+            d_prior.phase = angle * angle;
         if (std::abs(size - 1) >
             std::max(least_level_jump, std::sqrt(jump_significance * variance)))
             d_result.gain = static_cast<float>(size);

@@ -24,12 +24,6 @@ HWY_INLINE row<L> kept(const float* y, float keep)
     return keep == 0 ? zero_row<L>() : scaled(load<L>(y), hn::Set(tag<L>(), keep));
 }
 
-template <size_t L>
-HWY_INLINE float across(vec<L> sums)
-{
-    return hn::GetLane(hn::SumOfLanes(tag<L>(), sums));
-}
-
 template <size_t L, bool Conjugate>
 void add_products(size_t n, float keep, float* y, const float* a, const float* b)
 {
@@ -61,7 +55,7 @@ float power(size_t n, const float* a, float* powers)
         hn::Store(squares, tag<L>(), powers + i);
         sums = hn::Add(sums, squares);
     }
-    return across<L>(sums);
+    return lane_sum<L>(sums);
 }
 
 // A float's bits, read as an integer, are nearly its logarithm (Mitchell, 1962).
@@ -80,7 +74,7 @@ power_sums sum(size_t n, const float* powers, float least, const float* weights)
         plain = hn::MulAdd(weight, p, plain);
         logs = hn::MulAdd(weight, hn::ConvertTo(d, bits), logs);
     }
-    return { across<L>(plain), across<L>(logs) * nats_a_bit };
+    return { lane_sum<L>(plain), lane_sum<L>(logs) * nats_a_bit };
 }
 
 void blend(
@@ -203,7 +197,7 @@ loudness measure(size_t n, const float* x)
         sums = hn::Add(sums, hn::Add(first, second));
         peaks = hn::Max(peaks, hn::Max(first, second));
     }
-    loudness found{ across<widest>(sums), hn::GetLane(hn::MaxOfLanes(d, peaks)) };
+    loudness found{ lane_sum<widest>(sums), hn::GetLane(hn::MaxOfLanes(d, peaks)) };
     for (; i < n; ++i) {
         const float square = usable(x[i]) * usable(x[i]);
         found = { found.energy + square, std::max(found.peak, square) };

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/runtime/messages.h"
-#include "blocks/runtime/scheduler.h"
+#include "blocks/runtime/tag_edits.h"
 #include "filter/stream/stream.h"
 
 namespace gr::fde::detail {
@@ -16,29 +15,28 @@ public:
     void set(const coefficients& c)
     {
         d_filter.set(c);
-        d_before_tags->reset();
+        d_tags.keep();
     }
 
     void edit(const coefficient_edit& parts)
     {
         d_filter.edit(parts);
-        d_before_tags->reset();
+        d_tags.keep();
     }
 
     //! Takes any tag.
     void follow(const tag_t& tag)
     {
-        if (!pmt::eq(tag.key, coefficients_key()))
-            return;
-        if (const auto before = d_before_tags.lock(); !*before)
-            *before = d_filter.latest();
-        obey(d_log, "fde_coefficients tag",
-             [&] { d_filter.edit(read_coefficient_message(tag.value)); });
+        d_tags.follow(
+            tag, d_log, [this] { return d_filter.latest(); },
+            [this](const pmt::pmt_t& value) {
+                d_filter.edit(read_coefficient_message(value));
+            });
     }
 
     void undo_tags()
     {
-        if (const auto earlier = *d_before_tags.lock())
+        if (const auto earlier = d_tags.undo())
             set(*earlier);
     }
 
@@ -55,7 +53,7 @@ public:
 private:
     stream& d_filter;
     logger& d_log;
-    guarded<std::optional<coefficients>> d_before_tags;
+    tag_edits<coefficients> d_tags;
     guarded<std::pair<double, double>> d_reported;
 };
 

@@ -93,8 +93,7 @@ ofdm_format format_of(const ofdm_tx_format::arguments& given,
                       const table& data,
                       const ofdm_format::symbol_table& constellations)
 {
-    const size_t size = within("fft_len", given.fft_len, 16, 32768),
-                 prefix = within("cp_len", given.cp_len, 0, given.fft_len);
+    const auto [size, prefix] = ofdm_layout::checked_sizes(given.fft_len, given.cp_len);
     const table pilots = given.pilot_carriers.value_or(usual_pilots);
     vector_f preamble;
     append_symbol(preamble, "sync_word1",

@@ -52,11 +52,17 @@ inline window_filter_ptr make_window_filter(size_t size,
                              : make_quad_filter(size, filters);
 }
 
+//! The size of a window that holds so many samples, and that all targets have.
+constexpr size_t window_for(size_t samples)
+{
+    constexpr size_t smallest = 256;
+    return ceil_power_of_two(std::max(samples, smallest));
+}
+
 //! For one ordinary filter, and a window of at least so many samples.
 inline window_filter_ptr make_convolver(const std::vector<gr_complex>& taps, size_t least)
 {
-    constexpr size_t smallest = 256; // that all targets have
-    return make_window_filter(ceil_power_of_two(std::max(least, smallest)),
+    return make_window_filter(window_for(least),
                               { { taps.data(), nullptr, taps.size() } });
 }
 
